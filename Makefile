@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV := $(CURDIR)/.venv
+export PATH := $(VENV)/bin:$(PATH)
+PAGES := services/gateway/brainloop_gateway/static/.built
+WEB_SOURCES := $(shell find services/*/web -type f) vite.config.ts
+
+.PHONY: install run test lint browser lock
+
+install: .venv/.installed $(PAGES)
+
+run: install
+	$(VENV)/bin/brainloop up
+
+test: install browser
+	$(VENV)/bin/pytest -n 2 --dist worksteal
+
+lint: install
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+	$(VENV)/bin/npm run check
+
+browser: .venv/.installed
+	@$(VENV)/bin/python tests/chromium.py
+
+lock: .venv/bin/uv
+	$(VENV)/bin/uv pip compile --quiet --universal --all-extras --no-header --no-annotate \
+		--python-version 3.11 pyproject.toml -o requirements.lock
+
+.venv/bin/uv:
+	$(PYTHON) -m venv .venv
+	$(VENV)/bin/python -m pip install --quiet uv
+
+.venv/.installed: pyproject.toml requirements.lock | .venv/bin/uv
+	$(VENV)/bin/uv pip install --quiet --compile-bytecode --python $(VENV)/bin/python -r requirements.lock -e .
+	touch $@
+
+node_modules/.installed: package.json package-lock.json | .venv/.installed
+	$(VENV)/bin/npm ci --no-audit --no-fund
+	touch $@
+
+$(PAGES): node_modules/.installed $(WEB_SOURCES)
+	$(VENV)/bin/npm run build
+	touch $@

@@ -1,0 +1,168 @@
+"""The bus client."""
+
+import itertools
+import logging
+import math
+import secrets
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Self
+
+import zmq
+
+from brainloop import wire
+from brainloop.address import Address
+from brainloop.clock import Clock
+from brainloop.errors import BrainloopError, Malformed, NoAnswer
+from brainloop.messages import Message, Reply, Request, Stream
+
+log = logging.getLogger(__name__)
+
+QUEUE_MESSAGES = 10_000
+SENDERS_REMEMBERED = 10_000
+
+
+class Bus:
+    """A connection to the bus. Any thread may publish; only one may subscribe, receive and request."""
+
+    def __init__(self, address: str | None = None, *, name: str = "client", timeout: float = 5.0) -> None:
+        self.address = Address.parse(address)
+        self.id = f"{name}-{secrets.token_hex(4)}"
+        self.lost = 0
+        """Messages that never arrived, by gaps in sequence numbers."""
+        self.malformed = 0
+        self.on_malformed: Callable[[str], None] = log.warning
+        self._timeout = timeout
+        self._backlog: deque[Message] = deque()
+        self._sent: Counter[str] = Counter()
+        self._seen: dict[tuple[str, bytes], int] = {}
+        self._numbers = itertools.count(1)
+        self._sending = threading.Lock()
+        self._sockets: list[zmq.Socket] = []
+        try:
+            self.clock = Clock(self._connect(zmq.DEALER, self.address.clock), self.address, timeout)
+            self._out = self._connect(zmq.PUSH, self.address.publish)
+            self._in = self._connect(zmq.SUB, self.address.subscribe)
+            self.subscribe(f"reply.{self.id}")
+        except BaseException:
+            self.close()
+            raise
+
+    def now(self) -> float:
+        """Seconds on the bus's clock."""
+        return self.clock.now()
+
+    def subscribe(self, *topics: str) -> None:
+        """Returns once the broker has confirmed, so nothing published afterwards is missed."""
+        confirmation = wire.topic_frame(f"sync.{self.id}-{next(self._numbers)}")
+        for topic in topics:
+            self._in.subscribe(wire.topic_frame(topic))
+        self._in.subscribe(confirmation)
+        deadline = time.monotonic() + self._timeout
+        while frames := self._frames(deadline):
+            if frames[0] == confirmation:
+                self._in.unsubscribe(confirmation)
+                return
+            if message := self._decode(frames):
+                self._backlog.append(message)
+        raise NoAnswer(f"The bus at {self.address} did not confirm a subscription. Check that it is running.")
+
+    def publish(self, message: Message) -> None:
+        """Never blocks. If the broker is away for long, receivers see a gap in the sequence numbers."""
+        topic = message.topic
+        with self._sending:
+            frames = wire.encode(message, self.id, self._sent[topic] + 1)
+            self._sent[topic] += 1
+            try:
+                self._out.send_multipart(frames, zmq.DONTWAIT)
+            except zmq.Again:
+                log.warning("The bus is out of reach; dropped a message on %s.", topic)
+
+    def receive(self, timeout: float | None = None) -> Message | None:
+        """The next message, or None after `timeout` seconds."""
+        if self._backlog:
+            return self._backlog.popleft()
+        return self._next(None if timeout is None else time.monotonic() + timeout)
+
+    def __iter__(self) -> Iterator[Message]:
+        return iter(self.receive, None)
+
+    def request(self, service: str, command: str, *, timeout: float = 10.0, **arguments: Any) -> Any:
+        """Send a command and return its result. Other messages wait for `receive`."""
+        number = next(self._numbers)
+        self.publish(Request(service=service, id=number, command=command, arguments=arguments))
+        deadline = time.monotonic() + timeout
+        while message := self._next(deadline):
+            if not (isinstance(message, Reply) and message.to == self.id):
+                self._backlog.append(message)
+            elif message.id == number:
+                if message.error is not None:
+                    raise BrainloopError(message.error)
+                return message.result
+        raise NoAnswer(
+            f"The {service} service did not answer `{command}` in {timeout:g} s. Check that it is running."
+        )
+
+    def streams(self) -> list[Stream]:
+        """The live streams, for a program that joins late."""
+        return [Stream(**fields) for fields in self.request("acquisition", "streams")]
+
+    def settle(self, services: Iterable[str]) -> None:
+        """Wait until each service in turn has handled all that was published before."""
+        for service in services:
+            self.request(service, "ping", timeout=120)
+
+    def close(self) -> None:
+        if hasattr(self, "clock"):
+            self.clock.close()
+        with self._sending:
+            for socket in self._sockets:
+                socket.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _connect(self, kind: int, endpoint: str) -> zmq.Socket:
+        socket: zmq.Socket = zmq.Context.instance().socket(kind)
+        self._sockets.append(socket)
+        socket.linger = 1000 if kind == zmq.PUSH else 0
+        socket.hwm = QUEUE_MESSAGES
+        socket.connect(endpoint)
+        return socket
+
+    def _next(self, deadline: float | None) -> Message | None:
+        while frames := self._frames(deadline):
+            if message := self._decode(frames):
+                return message
+        return None
+
+    def _frames(self, deadline: float | None) -> list[bytes] | None:
+        wait = None if deadline is None else math.ceil(max(0, deadline - time.monotonic()) * 1000)
+        return self._in.recv_multipart() if self._in.poll(wait) else None
+
+    def _decode(self, frames: list[bytes]) -> Message | None:
+        if frames[0].startswith(b"sync."):
+            return None
+        try:
+            message = wire.decode(frames)
+        except Malformed as error:
+            self.malformed += 1
+            self.on_malformed(f"Ignored a message on {frames[0].decode(errors='replace')!r:.80}: {error}")
+            return None
+        if message is not None:
+            self._count_gap(message, frames[0])
+        return message
+
+    def _count_gap(self, message: Message, topic: bytes) -> None:
+        key = (message.sender, topic)
+        previous = self._seen.pop(key, None)
+        if previous is not None and message.seq > previous + 1:
+            self.lost += message.seq - previous - 1
+        self._seen[key] = message.seq
+        if len(self._seen) > SENDERS_REMEMBERED:
+            del self._seen[next(iter(self._seen))]
