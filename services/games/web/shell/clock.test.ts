@@ -1,0 +1,18 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { BusClock } from "./clock.ts";
+
+test("the fastest round trip sets the offset", () => {
+  const clock = new BusClock();
+  clock.add(1, 101.001, 1.08);
+  clock.add(2, 102.001, 2.002);
+  clock.add(3, 103.05, 3.051);
+  assert.ok(Math.abs(clock.toBus(4) - 104) < 1e-9);
+});
+
+test("a jump of the clock outweighs faster round trips from before it", () => {
+  const clock = new BusClock();
+  clock.add(1, 101.001, 1.002);
+  clock.add(2, 502.005, 2.01);
+  assert.ok(Math.abs(clock.toBus(3) - 503) < 1e-9);
+});
