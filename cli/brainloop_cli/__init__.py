@@ -1,0 +1,1 @@
+"""The brainloop command and the local supervisor."""

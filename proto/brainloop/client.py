@@ -101,9 +101,7 @@ class Bus:
                 if message.error is not None:
                     raise BrainloopError(message.error)
                 return message.result
-        raise NoAnswer(
-            f"The {service} service did not answer `{command}` in {timeout:g} s. Check that it is running."
-        )
+        raise NoAnswer(f"The {service} service did not answer `{command}` in {timeout:g} s. Check that it is running.")
 
     def streams(self) -> list[Stream]:
         """The live streams, for a program that joins late."""

@@ -32,9 +32,7 @@ class Clock:
         self.offset = 0.0
         self.round_trip = 0.0
         if self._probe(timeout) is None:
-            raise NoAnswer(
-                f"No bus answers at {address}. Start one with `brainloop up`, or check the address."
-            )
+            raise NoAnswer(f"No bus answers at {address}. Start one with `brainloop up`, or check the address.")
         self._measure()
         self._thread = threading.Thread(target=self._follow, name="clock", daemon=True)
         self._thread.start()

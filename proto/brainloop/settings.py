@@ -27,9 +27,7 @@ def validate(model: type[S], values: Any, owner: str) -> S:
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        raise BrainloopError(
-            " ".join(_sentence(model, owner, fault) for fault in error.errors()[:5])
-        ) from None
+        raise BrainloopError(" ".join(_sentence(model, owner, fault) for fault in error.errors()[:5])) from None
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> BrainloopError:

@@ -71,9 +71,7 @@ def _check_plain(root: Any, owner: str) -> None:
         if depth > MAX_YAML_DEPTH or len(pending) > MAX_YAML_VALUES:
             break
         if isinstance(value, dict | list):
-            pending += [
-                (child, depth + 1) for child in (value.values() if isinstance(value, dict) else value)
-            ]
+            pending += [(child, depth + 1) for child in (value.values() if isinstance(value, dict) else value)]
         elif not isinstance(value, str | int | float | None) or (type(value) is int and abs(value) >= 2**63):
             raise BrainloopError(f"{owner} holds {value!r:.40}; use text, ordinary numbers, lists and maps.")
     raise BrainloopError(f"{owner} is over the limit of {MAX_YAML_VALUES} values, {MAX_YAML_DEPTH} deep.")
@@ -85,9 +83,7 @@ class _Loader(yaml.SafeLoader):
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode) and key.tag != "tag:yaml.org,2002:merge":
                 if key.value in seen:
-                    raise yaml.MarkedYAMLError(
-                        problem=f"{key.value!r} stands twice", problem_mark=key.start_mark
-                    )
+                    raise yaml.MarkedYAMLError(problem=f"{key.value!r} stands twice", problem_mark=key.start_mark)
                 seen.add(key.value)
                 key.tag = "tag:yaml.org,2002:str"  # Or a node named `on` or `1` would lose its name.
         return super().construct_mapping(node, deep)

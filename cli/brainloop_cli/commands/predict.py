@@ -1,0 +1,31 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from brainloop_cli.options import refuse_to_overwrite
+
+
+def command(
+    model: Annotated[Path, typer.Argument(metavar="MODEL")],
+    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    out: Annotated[Path, typer.Option(metavar="CSV", help="The table to write.")],
+) -> None:
+    """Score every flash or trial of a recording. Its labels never affect a score."""
+    from brainloop.files import write_atomically
+    from brainloop_processing import offline
+    from brainloop_processing.items import MAX_MISSING
+    from brainloop_processing.model import Model
+    from brainloop_recordings import read
+
+    from brainloop_cli.progress import progress_bar
+
+    refuse_to_overwrite(out, [model, file])
+    with progress_bar("Scoring", total=1) as bar:
+        scores = offline.predict(Model.load(model), read(file), bar.advance)
+    rows = [f"{row.event.time:.6f},{row.event.code:d},{float(row.score)!r},{row.prediction:d}" for row in scores]
+    write_atomically(out, "\n".join(["time,event,score,prediction", *rows, ""]).encode())
+    print(f"Saved {out}: {len(rows)} rows.", file=sys.stderr)
+    if incomplete := sum(score.missing > MAX_MISSING for score in scores):
+        print(f"{incomplete} of them lack over {MAX_MISSING:.0%} of their EEG, so mean little.", file=sys.stderr)

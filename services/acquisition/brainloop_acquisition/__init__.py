@@ -1,0 +1,1 @@
+"""The acquisition service: drivers, the sample clock and the simulated player."""

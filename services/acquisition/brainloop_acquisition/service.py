@@ -1,0 +1,114 @@
+"""The acquisition service: opens a run's sources and publishes their samples."""
+
+import itertools
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from brainloop import plugins
+from brainloop.client import Bus
+from brainloop.config import Config
+from brainloop.errors import BrainloopError
+from brainloop.messages import Run, Source, Stim, Stream
+from brainloop.service import Service
+from brainloop.settings import validate
+
+from brainloop_acquisition.driver import Context, Driver, Generator
+from brainloop_acquisition.drivers.replay import Replay
+from brainloop_acquisition.feed import Feed
+
+MAX_ADVANCE_SECONDS = 3600
+
+
+class Acquisition(Service):
+    name = "acquisition"
+    topics = ("stim",)
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        self._feeds: list[Feed] = []
+        self._threads: list[threading.Thread] = []
+        self._stopping = threading.Event()
+        self._virtual_time = 0.0
+
+    def start(self, run: Run) -> None:
+        self._stopping = threading.Event()
+        self._virtual_time = 0.0
+        for player, source in enumerate(run.sources, start=1):
+            driver = self._driver(run, source, player)
+            self._feeds = [*self._feeds, Feed(self.bus, run, source, driver, self.report)]
+        self.each_second()
+        if not run.virtual:
+            for feed in self._feeds:
+                self._spawn(partial(feed.follow, self._stopping))
+        elif run.game is None:
+            self._spawn(partial(self._run_at_full_speed, run))
+
+    def stop(self) -> None:
+        self._stopping.set()
+        while self._threads:
+            self._threads.pop().join()
+        feeds, self._feeds = self._feeds, []
+        for feed in feeds:
+            with self.reporting():
+                feed.driver.close()
+                feed.end()
+
+    def each_second(self) -> None:
+        for feed in self._feeds:
+            feed.announce()
+
+    def status(self) -> dict[str, Any]:
+        return {"streams": {feed.stream.stream: {"samples": feed.n_samples, "lost": feed.lost} for feed in self._feeds}}
+
+    def on_stim(self, stim: Stim) -> None:
+        for feed in self._feeds:
+            if stim.stream in (None, feed.stream.stream):
+                feed.driver.observe(stim)
+
+    def do_streams(self) -> list[Stream]:
+        return [feed.stream for feed in self._feeds]
+
+    def do_drivers(self) -> list[dict[str, Any]]:
+        return [
+            plugins.describe(driver) | {"virtual": issubclass(driver, Generator), "recorded": driver is Replay}
+            for driver in plugins.discover("driver", Driver).values()
+        ]
+
+    def do_advance(self, until: float) -> bool:
+        """Move a virtual game's time on. The result says whether there is more to come."""
+        if self.run is None or not self.run.virtual or self.run.game is None:
+            raise BrainloopError("Only a game in virtual time can be advanced.")
+        if until > self._virtual_time + MAX_ADVANCE_SECONDS:
+            raise BrainloopError(f"Virtual time moves by {MAX_ADVANCE_SECONDS} s at most in one step.")
+        return self._advance(until)
+
+    def do_markers(self) -> list[tuple[float, int]] | None:
+        """The times and codes of the events in the recording being replayed, if there is one."""
+        return next((feed.driver.markers() for feed in self._feeds if isinstance(feed.driver, Replay)), None)
+
+    def _advance(self, until: float) -> bool:
+        self._virtual_time = max(self._virtual_time, until)
+        for feed in self._feeds:
+            feed.advance(until)
+        return not all(feed.stream.ended for feed in self._feeds)
+
+    def _run_at_full_speed(self, run: Run) -> None:
+        with Bus(str(self.config.bus), name=self.name) as bus:
+            for second in itertools.count(1):
+                if self._stopping.is_set() or not self._advance(second):
+                    return
+                bus.settle(run.followers)
+
+    def _driver(self, run: Run, source: Source, player: int) -> Driver:
+        kind = plugins.find("driver", Driver, source.driver)
+        if run.virtual and not issubclass(kind, Generator):
+            raise BrainloopError(f"The {kind.name} driver runs in real time only. Use the speed `real`.")
+        context = Context(self.bus.now, run.seed, player, self.config.replay_folder)
+        return kind(validate(kind.Settings, source.settings, kind.name), context)
+
+    def _spawn(self, work: Callable[[], None]) -> None:
+        thread = threading.Thread(target=self.reporting(fatal=True)(work), daemon=True)
+        self._threads.append(thread)
+        thread.start()

@@ -1,0 +1,1 @@
+"""The games service: rules and protocols. Pixels belong to the renderers."""

@@ -1,0 +1,1 @@
+"""The built-in games. Any subclass of Game with a `name` in this package is found."""

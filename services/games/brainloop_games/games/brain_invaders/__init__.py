@@ -1,0 +1,1 @@
+"""Brain Invaders, after Andreev, Barachant, Lotte and Congedo (2016)."""

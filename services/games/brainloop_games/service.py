@@ -1,0 +1,68 @@
+"""The games service: plays a run's game in a thread of its own."""
+
+import threading
+from contextlib import suppress
+from typing import Any
+
+from brainloop import plugins
+from brainloop.client import Bus
+from brainloop.codes import Code
+from brainloop.config import Config
+from brainloop.messages import Outcome, Run
+from brainloop.service import Service
+from brainloop.settings import validate
+
+from brainloop_games.game import Game, Plan
+from brainloop_games.headless import HeadlessRenderer
+from brainloop_games.stage import Stage, Stopped
+
+
+class Games(Service):
+    name = "games"
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        self._stopping = threading.Event()
+        self._threads: list[threading.Thread] = []
+
+    def start(self, run: Run) -> None:
+        if run.game is None:
+            return
+        game = _game(run.game, run.game_settings, run.seed)
+        self._stopping = threading.Event()
+        renderer = HeadlessRenderer(Bus(str(self.config.bus), name="headless")) if run.headless else None
+        stage = Stage(Bus(str(self.config.bus), name="stage"), run, self._stopping, renderer.id if renderer else None)
+        self._threads = [threading.Thread(target=self._play, args=(game, stage), daemon=True)]
+        if renderer:
+            self._threads.append(threading.Thread(target=renderer.serve, args=(self._stopping,), daemon=True))
+        for thread in self._threads:
+            thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        while self._threads:
+            # A game that waits on a dead service ends by itself once that request times out.
+            self._threads.pop().join(timeout=2)
+
+    def do_games(self) -> list[dict[str, Any]]:
+        return [plugins.describe(game) | {"title": game.title} for game in plugins.discover("game", Game).values()]
+
+    def do_plan(self, game: str, settings: dict[str, Any]) -> Plan:
+        return _game(game, settings, 0).plan()
+
+    def _play(self, game: Game, stage: Stage) -> None:
+        with stage.bus, self.reporting(fatal=True), suppress(Stopped):
+            try:
+                stage.tag(Code.EXPERIMENT_START)
+                result = game.play(stage, stage.run.calibrate)
+                stage.tag(Code.EXPERIMENT_STOP)
+            except Exception:
+                if self.run is not stage.run:
+                    return  # Its run is over, and the next one must not take the blame.
+                raise
+            stage.bus.publish(Outcome(run=stage.run.id, result=result | {"dropped_frames": stage.dropped_frames}))
+
+
+def _game(name: str, settings: dict[str, Any], seed: int) -> Game:
+    kind = plugins.find("game", Game, name)
+    return kind(validate(kind.Settings, settings, kind.name), seed)

@@ -1,0 +1,172 @@
+"""All that a game can do: show things, tag them, and wait for the decoder."""
+
+import itertools
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from brainloop.client import Bus
+from brainloop.codes import Code
+from brainloop.errors import BrainloopError
+from brainloop.messages import (
+    Cue,
+    Display,
+    Hold,
+    Message,
+    Onset,
+    Progress,
+    Run,
+    Schedule,
+    Shown,
+    Stim,
+    Trained,
+)
+
+from brainloop_games.clocks import RealClock, RecordingClock, VirtualClock
+
+M = TypeVar("M", bound=Message)
+
+RENDERER_SILENCE_SECONDS = 3.0
+REPORT_GRACE_SECONDS = 5.0
+NO_RENDERER = "Waiting for the game's page: open it, accept the warning and keep it in view."
+
+
+class Stopped(Exception):
+    """The run was stopped."""
+
+
+@dataclass
+class Stimulus:
+    cue: Cue
+    tags: list[Stim] = field(default_factory=list)
+    """Sent with the time at which the cue really appears."""
+
+
+class Stage:
+    def __init__(self, bus: Bus, run: Run, stopping: threading.Event, only_renderer: str | None) -> None:
+        self.bus = bus
+        self.run = run
+        self.dropped_frames = 0
+        self.recorded: list[tuple[float, int]] | None = bus.request("acquisition", "markers")
+        """The times and codes of the recording's events, when the game is played on one."""
+        self.clock = RealClock(bus)
+        if run.virtual:
+            self.clock = (VirtualClock if self.recorded is None else RecordingClock)(bus, run.followers)
+        self._stopping = stopping
+        self._only_renderer = only_renderer
+        self._display: Display | None = None
+        self._display_heard = 0.0
+        self._holds: dict[str, str] = {}
+        self._inbox: deque[Message] = deque(maxlen=10_000)
+        self._numbers = itertools.count(1)
+        bus.subscribe("display", "onset", "shown", "hold", "decision", "trained")
+
+    def tag(self, code: int, **fields: Any) -> None:
+        self.bus.publish(Stim(code=code, **{"time": self.clock.now(), **fields}))
+
+    def new_id(self) -> str:
+        return f"{self.run.id}/{next(self._numbers)}"
+
+    def show(self, scene: dict[str, Any], seconds: float) -> None:
+        """Show a scene, from its start again if the game is paused meanwhile."""
+        while not self.present(scene, seconds, []):
+            pass
+
+    def present(self, scene: dict[str, Any], seconds: float, stimuli: Sequence[Stimulus]) -> bool:
+        """Show stimuli, locked to frames. False if they were cut short."""
+        renderer = self.wait_until_ready(scene).renderer
+        schedule = self._schedule(scene, seconds, renderer, cues=[stimulus.cue for stimulus in stimuli])
+        deadline = time.monotonic() + seconds + REPORT_GRACE_SECONDS
+        pending = dict(enumerate(stimuli))
+        while time.monotonic() < deadline:
+            message = self._receive(0.1)
+            if isinstance(message, Onset) and message.schedule == schedule.id and message.cue in pending:
+                for tag in pending.pop(message.cue).tags:
+                    self.bus.publish(replace(tag, time=message.time))
+            elif isinstance(message, Shown) and message.schedule == schedule.id:
+                self.dropped_frames += message.dropped_frames
+                self.clock.shown_until(min(message.time, self.clock.now() + seconds + REPORT_GRACE_SECONDS))
+                return message.complete and not pending
+            elif self._pause_reason() or (self._display and self._display.renderer != renderer):
+                break
+        return False
+
+    def wait_until_ready(self, scene: dict[str, Any]) -> Display:
+        """Pause until nothing holds the game and a renderer is ready, and return that renderer."""
+        while self._receive(0):
+            pass
+        announced, announced_at = None, 0.0
+        while reason := self._pause_reason():
+            if reason != announced or time.monotonic() > announced_at + 1:
+                self._schedule(scene, 1.0, self._display.renderer if self._display else "", paused=reason)
+                announced, announced_at = reason, time.monotonic()
+            self._receive(0.1)
+            if self._holds:
+                self.clock.idle()  # Only fresh EEG can end an artefact's hold.
+        assert self._display is not None
+        return self._display
+
+    def wait_for(self, kind: type[M], matches: Callable[[M], bool], timeout: float) -> M | None:
+        """The first such message within `timeout` seconds of the game's time. Earlier ones are discarded."""
+        deadline = self.clock.now() + timeout
+        while True:
+            while self._receive(0):
+                pass
+            while self._inbox:
+                message = self._inbox.popleft()
+                if isinstance(message, kind) and matches(message):
+                    return message
+            if self.clock.now() > deadline:
+                return None
+            self._receive(self.clock.idle())
+
+    def train(self, scene: dict[str, Any]) -> None:
+        """End the calibration, and wait for the decoder."""
+        self.tag(Code.TRAIN)
+        self.show(scene, 1.0)
+        if not self.wait_for(Trained, lambda trained: trained.run == self.run.id, timeout=300):
+            raise BrainloopError("The scenario was not trained. Check that events reach its classifier.")
+
+    def progress(self, text: str, done: int, total: int) -> None:
+        self.bus.publish(Progress(run=self.run.id, text=text, done=done, total=total))
+
+    def _schedule(self, scene: dict[str, Any], seconds: float, renderer: str, **fields: Any) -> Schedule:
+        schedule = Schedule(
+            id=self.new_id(),
+            run=self.run.id,
+            game=self.run.game or "",
+            renderer=renderer,
+            scene=scene,
+            duration=seconds,
+            start=self.clock.now() if self.clock.virtual else None,
+            **fields,
+        )
+        self.bus.publish(schedule)
+        return schedule
+
+    def _pause_reason(self) -> str | None:
+        return next(iter(self._holds.values()), None if self._has_renderer() else NO_RENDERER)
+
+    def _has_renderer(self) -> bool:
+        silent = time.monotonic() - self._display_heard > RENDERER_SILENCE_SECONDS
+        return self._display is not None and self._display.ready and not silent
+
+    def _receive(self, timeout: float) -> Message | None:
+        if self._stopping.is_set():
+            raise Stopped
+        message = self.bus.receive(timeout)
+        if isinstance(message, Display):
+            is_current = self._display is not None and self._display.renderer == message.renderer
+            if self._only_renderer in (None, message.renderer) and (is_current or not self._has_renderer()):
+                self._display, self._display_heard = message, time.monotonic()
+        elif isinstance(message, Hold):
+            if message.reason is None:
+                self._holds.pop(message.key, None)
+            else:
+                self._holds[message.key] = message.reason
+        elif message is not None and not isinstance(message, Onset | Shown):
+            self._inbox.append(message)
+        return message

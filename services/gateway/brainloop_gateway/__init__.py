@@ -1,0 +1,1 @@
+"""The gateway service: REST, WebSocket and the web pages."""

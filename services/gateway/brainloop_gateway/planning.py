@@ -1,0 +1,140 @@
+"""Turns a user's request into a run that the services can start."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from brainloop.errors import BrainloopError
+from brainloop.messages import Run, Source
+from brainloop.settings import BaseSettings, unknown
+from brainloop.text import parse_yaml
+from pydantic import Field, JsonValue
+
+from brainloop_gateway.errors import NotFound
+from brainloop_gateway.services import FOLLOWERS, Services
+from brainloop_gateway.store import Store
+
+
+class SourceRequest(BaseSettings):
+    driver: str
+    settings: dict[str, JsonValue] = {}
+
+
+class RunRequest(BaseSettings):
+    game: str | None = None
+    """With no game, the scenario just runs on the sources."""
+    scenario: str | None = None
+    """By default the model's, or else the game's."""
+    model: str | None = None
+    subject: str | None = None
+    sources: list[SourceRequest] = Field([], max_length=16)
+    """They become the streams p1, p2 and so on. By default, a simulated person for each player."""
+    settings: dict[str, JsonValue] = {}
+    """Of the game and the scenario by name, and of sources as `simulator.response` or `p2.response`."""
+    seed: int | None = Field(None, ge=0, lt=2**53)
+    """By default 0 at full speed, and a new one in real time."""
+    headless: bool = False
+    speed: Literal["real", "full"] | None = None
+    """By default, full for a headless game that needs no amplifier."""
+
+
+@dataclass
+class Planned:
+    run: Run
+    calibration_only: dict[str, Any] | None
+
+
+class Planner:
+    def __init__(self, services: Services, store: Store) -> None:
+        self._ask = services.ask
+        self._store = store
+
+    def scenario(self, name: str) -> dict[str, Any]:
+        """A stored one comes first, so that a new built-in never takes the place of a user's."""
+        if name in self._store.scenarios:
+            content = parse_yaml(self._store.scenarios.read(name), f"The scenario {name}")
+            return self._ask("processing", "check_scenario", content=content)
+        built_in = self._ask("processing", "scenarios")
+        if name not in built_in:
+            raise NotFound(str(unknown("scenario", name, [*built_in, *self._store.scenarios.names()])))
+        return built_in[name]
+
+    def plan(self, request: RunRequest) -> Planned:
+        if request.subject is not None:
+            self._store.subjects.read(request.subject)
+        game_keys = self._game_keys(request.game)
+        game_settings = {key: value for key, value in request.settings.items() if key in game_keys}
+        needs = self._ask("games", "plan", game=request.game, settings=game_settings) if request.game else {}
+        model = None if request.model is None else self._store.models.read(request.model)
+        scenario = self._choose_scenario(request, model, needs.get("scenario"))
+        parameters = scenario["parameters"] if scenario else {}
+        for key in request.settings:
+            if "." not in key and key not in game_keys and key not in parameters:
+                raise unknown("setting", key, [*game_keys, *parameters])
+        wanted = needs.get("scenario_settings", {}) | request.settings
+        drivers = {driver["name"]: driver for driver in self._ask("acquisition", "drivers")}
+        sources = _sources(request, needs, drivers)
+        virtual = _is_virtual(request, needs, [drivers[source.driver] for source in sources])
+        run = Run(
+            id=f"{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
+            seed=request.seed if request.seed is not None else 0 if virtual else secrets.randbelow(2**31),
+            subject=request.subject,
+            virtual=virtual,
+            followers=FOLLOWERS,
+            sources=sources,
+            scenario=scenario,
+            scenario_settings={key: value for key, value in wanted.items() if key in parameters},
+            model=model,
+            game=request.game,
+            game_settings=game_settings,
+            headless=request.headless,
+        )
+        return Planned(run, needs.get("calibration_only"))
+
+    def _game_keys(self, name: str | None) -> list[str]:
+        if name is None:
+            return []
+        games = {game["name"]: game for game in self._ask("games", "games")}
+        if name not in games:
+            raise unknown("game", name, games)
+        return list(games[name]["settings"]["properties"])
+
+    def _choose_scenario(self, request: RunRequest, model: bytes | None, default: str | None) -> dict[str, Any] | None:
+        if model is None:
+            name = request.scenario or default
+            return self.scenario(name) if name else None
+        scenario = self._ask("processing", "check_model", content=model)["scenario"]
+        if request.scenario is not None and self.scenario(request.scenario)["name"] != scenario["name"]:
+            raise BrainloopError(f"The model is for the scenario {scenario['name']}. Leave out one of the two.")
+        return scenario
+
+
+def _sources(request: RunRequest, needs: dict[str, Any], drivers: dict[str, Any]) -> list[Source]:
+    sources = []
+    wanted = request.sources or [SourceRequest(driver="simulator")] * needs.get("players", 1)
+    for number, source in enumerate(wanted, start=1):
+        if source.driver not in drivers:
+            raise unknown("driver", source.driver, drivers)
+        settings = needs.get("driver_settings", {}).get(source.driver, {}) | source.settings
+        sources.append(Source(stream=f"p{number}", driver=source.driver, settings=settings))
+    streams = [source.stream for source in sources]
+    dotted = [(*key.split(".", 1), value) for key, value in request.settings.items() if "." in key]
+    # A stream's own setting wins over its driver's.
+    for owner, key, value in sorted(dotted, key=lambda entry: entry[0] in streams):
+        chosen = [source for source in sources if owner in (source.stream, source.driver)]
+        if not chosen:
+            raise unknown("source", owner, {*streams, *(source.driver for source in sources)})
+        for chosen_source in chosen:
+            chosen_source.settings[str(key)] = value
+    return sources
+
+
+def _is_virtual(request: RunRequest, needs: dict[str, Any], drivers: list[dict[str, Any]]) -> bool:
+    if request.game and any(driver["recorded"] for driver in drivers):
+        if not needs["plays_recordings"]:
+            raise BrainloopError(f"{request.game} cannot be played on a recording. Use `brainloop predict` instead.")
+        return True  # The game asks for the recording's EEG as it needs it.
+    if request.speed is None:
+        return bool(request.game and request.headless and all(driver["virtual"] for driver in drivers))
+    return request.speed == "full"

@@ -1,0 +1,1 @@
+"""The processing service: graph engine, nodes, decoders and scenarios."""

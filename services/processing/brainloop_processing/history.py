@@ -1,0 +1,46 @@
+"""The recent past of a signal, to cut windows from."""
+
+import numpy as np
+
+from brainloop_processing.items import Signal
+
+LOOK_AHEAD = 2
+"""Samples that interpolation needs after a position."""
+
+
+class History:
+    def __init__(self, first: Signal, seconds: float) -> None:
+        self.sfreq = first.sfreq
+        self.ch_names = first.ch_names
+        self.start = self.stop = first.start
+        self._keep = round(seconds * first.sfreq)
+        # The last column holds `missing`.
+        self._rows = np.zeros((2 * self._keep, len(first.ch_names) + 1))
+
+    def append(self, signal: Signal) -> None:
+        if signal.start != self.stop:
+            self.start = self.stop = signal.start
+        held, count = self.stop - self.start, len(signal.data)
+        if held + count > len(self._rows):
+            kept = min(held, self._keep)
+            rows = np.zeros((max(2 * self._keep, kept + count), self._rows.shape[1]))
+            rows[:kept] = self._rows[held - kept : held]
+            self._rows, self.start, held = rows, self.stop - kept, kept
+        self._rows[held : held + count, :-1] = signal.data
+        self._rows[held : held + count, -1] = signal.missing
+        self.stop += count
+
+    def covers(self, seconds: float) -> bool:
+        return seconds * self.sfreq + LOOK_AHEAD < self.stop
+
+    def at(self, seconds: np.ndarray) -> tuple[np.ndarray, float]:
+        """Values shaped (channels, times) by cubic interpolation, and the share of them that is missing."""
+        positions = seconds * self.sfreq - self.start
+        last = max(self.stop - self.start - 1, 0)
+        outside = (positions < -0.5) | (positions > last + 0.5)
+        positions = positions.clip(0, last)
+        below = np.floor(positions).astype(int)
+        a, b, c, d = (self._rows[(below + step).clip(0, last)] for step in (-1, 0, 1, 2))
+        t = (positions - below)[:, None]
+        values = b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)))
+        return values[:, :-1].T, float(np.where(outside, 1.0, b[:, -1]).mean())

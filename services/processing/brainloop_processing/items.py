@@ -1,0 +1,87 @@
+"""What travels along the links of a graph. Nodes never change an item that they receive."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+MAX_MISSING = 0.25
+"""Above this share of missing values, an epoch is neither learnt nor decided on."""
+
+
+class Item:
+    kind: ClassVar[str]
+    """The type of a port, and the name of an output."""
+
+
+@dataclass(frozen=True)
+class Signal(Item):
+    """A chunk of a stream. Sample `start + k` lies at `(start + k) / sfreq` seconds of sample time."""
+
+    kind = "signal"
+
+    data: np.ndarray
+    """Shaped (samples, channels)."""
+    start: int
+    sfreq: float
+    ch_names: list[str]
+    missing: np.ndarray
+    """For each sample, the share of channels whose value is made up."""
+    stream: str = "p1"
+    time: float = 0.0
+    """The run's clock at the first sample."""
+    period: float = 0.0
+    """Seconds on the run's clock from one sample to the next."""
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.data)
+
+
+@dataclass(frozen=True)
+class Event(Item):
+    kind = "events"
+
+    code: int
+    onset: float
+    """In sample time, which stays valid when the rate changes."""
+    time: float
+    """On the run's clock."""
+    duration: float = 0.0
+    items: list[int] = field(default_factory=list)
+    ref: str = ""
+    data: dict[str, Any] = field(default_factory=dict)
+    stream: str = "p1"
+
+
+@dataclass(frozen=True)
+class Epoch(Item):
+    kind = "epochs"
+
+    data: np.ndarray
+    """Shaped (channels, times)."""
+    sfreq: float
+    ch_names: list[str]
+    event: Event
+    missing: float = 0.0
+
+
+@dataclass(frozen=True)
+class Score(Item):
+    kind = "scores"
+
+    event: Event
+    score: float
+    prediction: int
+    missing: float = 0.0
+
+
+@dataclass(frozen=True)
+class Decision(Item):
+    kind = "decisions"
+
+    event: Event
+    item: int | None
+    repetitions: int
+    items: list[int]
+    evidence: list[float]

@@ -1,0 +1,86 @@
+"""What a node is. Nodes know nothing of sockets or wall time."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any, ClassVar, get_args, get_type_hints
+
+import numpy as np
+from brainloop.settings import BaseSettings
+
+from brainloop_processing.items import Item
+
+State = dict[str, np.ndarray]
+
+
+class Node:
+    """Each method `on_<port>` is an input, typed by its argument. The types that it yields are the outputs.
+
+    The results must not depend on how a signal is cut into chunks.
+    """
+
+    name: ClassVar[str]
+    Settings: ClassVar[type[BaseSettings]] = BaseSettings
+    optional: ClassVar[tuple[str, ...]] = ()
+    """Inputs that may stay unlinked."""
+    many: ClassVar[tuple[str, ...]] = ()
+    """Inputs that take several links."""
+
+    def __init__(self, settings: Any) -> None:
+        self.settings = settings
+        self.reset()
+
+    def reset(self) -> None:
+        """Get ready for another stream. What has been learnt stays."""
+
+    def finish(self) -> Iterable[Item]:
+        """The stream has ended: give what is still held back."""
+        return ()
+
+    def warn(self, text: str) -> None:
+        """Tell the operator. The graph replaces this method."""
+
+    @classmethod
+    def inputs(cls) -> dict[str, str]:
+        return _ports(cls)[0]
+
+    @classmethod
+    def outputs(cls) -> list[str]:
+        return _ports(cls)[1]
+
+
+class Stateful(Node, ABC):
+    """A node with something to keep in a model."""
+
+    frozen = False
+    """While set, nothing may be learnt."""
+
+    @property
+    @abstractmethod
+    def trained(self) -> bool: ...
+
+    @abstractmethod
+    def state(self) -> State: ...
+
+    @abstractmethod
+    def restore(self, state: State) -> None: ...
+
+
+class Learner(Stateful):
+    """Gathers examples while untrained, and fits itself when the Train event reaches it."""
+
+    needs_generic_model = False
+    """It cannot calibrate, and starts from a model instead."""
+    fits = 0
+    """How often it has been fitted, so that a newer model can be saved."""
+
+
+def _ports(node: type[Node]) -> tuple[dict[str, str], list[str]]:
+    inputs: dict[str, str] = {}
+    outputs: set[str] = set()
+    for method in (name for name in dir(node) if name.startswith("on_")):
+        hints = get_type_hints(getattr(node, method))
+        for yielded in get_args(hints.pop("return")):
+            outputs.update(item.kind for item in get_args(yielded) or [yielded])
+        (argument,) = hints.values()
+        inputs[method.removeprefix("on_")] = argument.kind
+    return inputs, sorted(outputs)

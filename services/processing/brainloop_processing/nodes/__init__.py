@@ -1,0 +1,1 @@
+"""The built-in nodes. Any subclass of Node with a `name` in this package is found."""

@@ -1,0 +1,97 @@
+"""Runs a graph over recordings."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from brainloop.codes import Code, code_name
+from brainloop.errors import BrainloopError
+from brainloop_recordings import Recording
+
+from brainloop_processing.graph import Graph
+from brainloop_processing.items import Event, Item, Score, Signal
+from brainloop_processing.model import Model
+from brainloop_processing.nodes.epochs import Epochs
+from brainloop_processing.scenario import Scenario
+
+OnProgress = Callable[[float], None]
+"""Takes the share of a recording that has just been done."""
+
+
+def run(
+    graph: Graph, recording: Recording, chunk_size: int | None = None, progress: OnProgress | None = None
+) -> Iterator[Item]:
+    """Feed a whole recording as it would come live: each event just before the samples that it falls on."""
+    recording = recording.eeg()
+    sfreq = recording.sfreq
+    chunk_size = chunk_size or max(1, round(sfreq))
+    # The caller decides when to train, whatever the recorded session did.
+    events = [event for event in reversed(events_of(recording)) if event.code != Code.TRAIN]
+    graph.reset()
+    try:
+        for start in range(0, recording.n_samples, chunk_size):
+            data = recording.data[start : start + chunk_size]
+            while events and events[-1].onset * sfreq < start + len(data):
+                yield from graph.feed(events.pop())
+            missing = np.zeros(len(data))
+            yield from graph.feed(
+                Signal(data, start, sfreq, recording.ch_names, missing, time=start / sfreq, period=1 / sfreq)
+            )
+            if progress:
+                progress(len(data) / recording.n_samples)
+        while events:
+            yield from graph.feed(events.pop())
+        yield from graph.finish()
+    except BrainloopError as error:
+        raise BrainloopError(f"{recording.name}: {error}") from None
+
+
+def events_of(recording: Recording) -> list[Event]:
+    return [
+        Event(code, onset, onset, marker.duration, marker.items, marker.ref, marker.data)
+        for marker in recording.markers
+        if (code := marker.code) is not None
+        for onset in [marker.sample / recording.sfreq]
+    ]
+
+
+def train(
+    scenario: Scenario,
+    settings: Mapping[str, Any],
+    recordings: Iterable[Recording],
+    progress: OnProgress | None = None,
+) -> Model:
+    """One model from all the recordings. From several people's, it is a generic model."""
+    graph = Graph(scenario, settings)
+    if not graph.learners:
+        raise BrainloopError(f"Scenario {scenario.name} has nothing to train. Add a classifier to it.")
+    for recording in recordings:
+        _require_events(graph, recording, labelled=True)
+        list(run(graph, recording, progress=progress))
+    list(graph.feed(Event(Code.TRAIN, 0.0, 0.0)))
+    if not graph.trained:
+        raise BrainloopError(f"Scenario {scenario.name} was not trained. Link the events to its classifier.")
+    return graph.model()
+
+
+def predict(model: Model, recording: Recording, progress: OnProgress | None = None) -> list[Score]:
+    graph = Graph.from_model(model, {})
+    graph.freeze()
+    _require_events(graph, recording, labelled=False)
+    return [item for item in run(graph, recording, progress=progress) if isinstance(item, Score)]
+
+
+def _require_events(graph: Graph, recording: Recording, labelled: bool) -> None:
+    wanted: list[int] = []
+    for node in graph.nodes.values():
+        if isinstance(node, Epochs):
+            wanted += node.settings.labels
+            wanted += [] if labelled or node.settings.stimulus is None else [node.settings.stimulus]
+    if wanted and not any(marker.code in wanted for marker in recording.markers):
+        counts = Counter(marker.name for marker in recording.markers).most_common(30)
+        found = ", ".join(f"{name} ({count} times)" for name, count in counts) or "no events"
+        needed = ", ".join(f"{code_name(code)} ({code})" for code in wanted)
+        raise BrainloopError(
+            f"{recording.name} has none of the events that {graph.scenario.name} needs: {needed}. It has {found}."
+        )
