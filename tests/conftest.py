@@ -1,10 +1,20 @@
 import os
+import tempfile
+from pathlib import Path
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
+# LSL broadcasts unless it is told not to. Services inherit this, and the session id hides other test runs' streams.
+_LSL_FOLDER = tempfile.TemporaryDirectory()
+os.environ["LSLAPICFG"] = f"{_LSL_FOLDER.name}/lsl_api.cfg"
+with Path(os.environ["LSLAPICFG"]).open("w") as file:
+    file.write(
+        "[ports]\nIPv6 = disable\n[multicast]\nResolveScope = machine\nListenAddress = 127.0.0.1\n"
+        f"[lab]\nKnownPeers = {{127.0.0.1}}\nSessionID = test-{os.getpid()}\n[log]\nlevel = -2\n"
+    )
+
 import subprocess  # noqa: E402
-from pathlib import Path  # noqa: E402
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402

@@ -7,8 +7,8 @@ import sys
 from importlib import import_module
 
 import typer
-from brainloop.errors import BrainloopError
 
+from brainloop.errors import BrainloopError
 from brainloop_cli import commands
 
 # Small matrices gain nothing from BLAS threads, which would only compete with the services.

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
 from brainloop.errors import BrainloopError
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]

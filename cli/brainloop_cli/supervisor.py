@@ -15,7 +15,6 @@ from typing import Self
 from brainloop.address import Address
 from brainloop.config import Config, default_data_folder
 from brainloop.errors import BrainloopError
-
 from brainloop_cli.api import Api
 from brainloop_cli.child import GRACE_SECONDS, SERVICES
 

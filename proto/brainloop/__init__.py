@@ -3,6 +3,6 @@
 from brainloop.client import Bus
 from brainloop.codes import Code
 from brainloop.errors import BrainloopError
-from brainloop.messages import Decision, Event, Message, Samples, Stim, Stream
+from brainloop.messages import Control, Decision, Event, Message, Samples, Stim, Stream
 
-__all__ = ["BrainloopError", "Bus", "Code", "Decision", "Event", "Message", "Samples", "Stim", "Stream"]
+__all__ = ["BrainloopError", "Bus", "Code", "Control", "Decision", "Event", "Message", "Samples", "Stim", "Stream"]

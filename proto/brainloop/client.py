@@ -16,6 +16,7 @@ from brainloop import wire
 from brainloop.address import Address
 from brainloop.clock import Clock
 from brainloop.errors import BrainloopError, Malformed, NoAnswer
+from brainloop.history import History
 from brainloop.messages import Message, Reply, Request, Stream
 
 log = logging.getLogger(__name__)
@@ -34,6 +35,8 @@ class Bus:
         """Messages that never arrived, by gaps in sequence numbers."""
         self.malformed = 0
         self.on_malformed: Callable[[str], None] = log.warning
+        self.history: History | None = None
+        """Set it to keep what is published, for receivers that missed some."""
         self._timeout = timeout
         self._backlog: deque[Message] = deque()
         self._sent: Counter[str] = Counter()
@@ -75,6 +78,8 @@ class Bus:
         with self._sending:
             frames = wire.encode(message, self.id, self._sent[topic] + 1)
             self._sent[topic] += 1
+            if self.history is not None:
+                self.history.add(topic, self._sent[topic], frames)
             try:
                 self._out.send_multipart(frames, zmq.DONTWAIT)
             except zmq.Again:
@@ -106,6 +111,15 @@ class Bus:
     def streams(self) -> list[Stream]:
         """The live streams, for a program that joins late."""
         return [Stream(**fields) for fields in self.request("acquisition", "streams")]
+
+    def resend(self, service: str, topic: str, sender: str, after: int, timeout: float = 10.0) -> Iterator[Message]:
+        """What a service published on a topic after a sequence number, as far as it still has it."""
+        while batch := self.request(service, "resend", timeout=timeout, topic=topic, sender=sender, after=after):
+            for frames in batch:
+                message = wire.decode(frames)
+                assert message is not None
+                after = message.seq
+                yield message
 
     def settle(self, services: Iterable[str]) -> None:
         """Wait until each service in turn has handled all that was published before."""

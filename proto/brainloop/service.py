@@ -12,6 +12,7 @@ from brainloop import typed
 from brainloop.client import Bus
 from brainloop.config import Config
 from brainloop.errors import BrainloopError
+from brainloop.history import History
 from brainloop.messages import Heartbeat, Message, Problem, Reply, Request, Run
 
 log = logging.getLogger(__name__)
@@ -30,6 +31,7 @@ class Service:
         self.config = config
         self.run: Run | None = None
         self.bus = Bus(str(config.bus), name=self.name, timeout=60)
+        self.bus.history = self._history = History()
         self.bus.on_malformed = self.report
         self.bus.subscribe(f"request.{self.name}", *self.topics)
         self._reported: dict[str, float] = {}
@@ -96,6 +98,9 @@ class Service:
 
     def do_ping(self) -> None:
         pass
+
+    def do_resend(self, topic: str, sender: str, after: int) -> list[list[bytes]]:
+        return self._history.batch(topic, after) if sender == self.bus.id else []
 
     def do_start(self, run: Run) -> Any:
         self.do_stop()

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from brainloop.errors import BrainloopError
-
 from brainloop_recordings.recording import Marker, Recording
 
 

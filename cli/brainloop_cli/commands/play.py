@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from brainloop.errors import BrainloopError
 
+from brainloop.errors import BrainloopError
 from brainloop_cli.options import BusPort, Data, Json, Port, Set, parse_settings
 
 if TYPE_CHECKING:

@@ -14,12 +14,11 @@ def command(
 ) -> None:
     """Score every flash or trial of a recording. Its labels never affect a score."""
     from brainloop.files import write_atomically
+    from brainloop_cli.progress import progress_bar
     from brainloop_processing import offline
     from brainloop_processing.items import MAX_MISSING
     from brainloop_processing.model import Model
     from brainloop_recordings import read
-
-    from brainloop_cli.progress import progress_bar
 
     refuse_to_overwrite(out, [model, file])
     with progress_bar("Scoring", total=1) as bar:

@@ -14,11 +14,10 @@ def command(
     settings: Set = None,
 ) -> None:
     """Train a scenario on recordings."""
+    from brainloop_cli.progress import progress_bar
     from brainloop_processing import offline
     from brainloop_processing.scenario import load
     from brainloop_recordings import read
-
-    from brainloop_cli.progress import progress_bar
 
     refuse_to_overwrite(out, [Path(scenario), *files])
     with progress_bar("Training", total=len(files)) as bar:

@@ -7,7 +7,6 @@ from brainloop_cli.options import BusPort, Data, Port
 def command(port: Port = None, bus_port: BusPort = None, data: Data = None) -> None:
     """Run the whole stack on this machine until Ctrl-C. The default ports are 8300 and 7300."""
     from brainloop.config import Config
-
     from brainloop_cli.supervisor import Supervisor, local_config, stop_on_signals
 
     usual = Config.from_environment()

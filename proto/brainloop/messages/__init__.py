@@ -1,7 +1,10 @@
 """The typed messages of the bus. proto/README.md is their specification."""
 
+import pkgutil
+from importlib import import_module
+
 from brainloop.messages.base import Message
-from brainloop.messages.display import Cue, Display, Hold, Onset, Schedule, Shown
+from brainloop.messages.display import Cue, Display, Hold, Onset, Schedule, Shown, Update
 from brainloop.messages.operation import (
     Heartbeat,
     Outcome,
@@ -14,4 +17,7 @@ from brainloop.messages.operation import (
     Source,
     Trained,
 )
-from brainloop.messages.signals import Decision, Event, Samples, Score, Stim, Stream
+from brainloop.messages.signals import Control, Decision, Event, Samples, Score, Stim, Stream
+
+for _module in pkgutil.iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

@@ -40,6 +40,13 @@ class Schedule(Message):
     """Why the game is paused, as a sentence."""
 
 
+class Update(Message):
+    """Changes some keys of a running schedule's scene."""
+
+    schedule: str
+    scene: dict[str, Any]
+
+
 class Onset(Message):
     """A cue really appeared."""
 

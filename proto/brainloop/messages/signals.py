@@ -113,3 +113,21 @@ class Decision(Message):
     items: list[int] = field(default_factory=list)
     evidence: list[float] = field(default_factory=list)
     """For each of `items`; the highest wins."""
+    probabilities: list[float] = field(default_factory=list)
+    """For each of `items`."""
+    confident: bool = True
+    """False when the scenario would rather see another repetition."""
+
+
+class Control(Message):
+    """A continuous command, several times a second."""
+
+    run: str
+    time: float
+    """Of the last sample that went into it."""
+    value: float
+    prediction: int | None = None
+    """The likeliest class, as a code."""
+    classes: list[int] = field(default_factory=list)
+    scores: list[float] = field(default_factory=list)
+    """For each of `classes`."""

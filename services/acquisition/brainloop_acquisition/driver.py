@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
+
 from brainloop.messages import Stim
 from brainloop.settings import BaseSettings
 from brainloop_recordings import Marker

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+
 from brainloop.client import Bus
 from brainloop.messages import Run, Samples, Source, Stim, Stream
-
 from brainloop_acquisition.driver import Block, Driver, Generator
 from brainloop_acquisition.sample_clock import SampleClock
 

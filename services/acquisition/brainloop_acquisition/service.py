@@ -13,7 +13,6 @@ from brainloop.errors import BrainloopError
 from brainloop.messages import Run, Source, Stim, Stream
 from brainloop.service import Service
 from brainloop.settings import validate
-
 from brainloop_acquisition.driver import Context, Driver, Generator
 from brainloop_acquisition.drivers.replay import Replay
 from brainloop_acquisition.feed import Feed

@@ -4,6 +4,7 @@ import threading
 import time
 
 import zmq
+
 from brainloop import wire
 from brainloop.client import QUEUE_MESSAGES
 from brainloop.config import Config

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
-from brainloop.settings import BaseSettings
 
+from brainloop.settings import BaseSettings
 from brainloop_games.stage import Stage
 
 

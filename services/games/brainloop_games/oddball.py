@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
 from brainloop.codes import Code
 from brainloop.errors import BrainloopError
 from brainloop.messages import Cue, Decision, Stim
-
 from brainloop_games.clocks import RecordingClock
 from brainloop_games.stage import Stage, Stimulus
 

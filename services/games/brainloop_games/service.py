@@ -11,7 +11,6 @@ from brainloop.config import Config
 from brainloop.messages import Outcome, Run
 from brainloop.service import Service
 from brainloop.settings import validate
-
 from brainloop_games.game import Game, Plan
 from brainloop_games.headless import HeadlessRenderer
 from brainloop_games.stage import Stage, Stopped

@@ -1,6 +1,7 @@
 """All that a game can do: show things, tag them, and wait for the decoder."""
 
 import itertools
+import math
 import threading
 import time
 from collections import deque
@@ -12,6 +13,7 @@ from brainloop.client import Bus
 from brainloop.codes import Code
 from brainloop.errors import BrainloopError
 from brainloop.messages import (
+    Control,
     Cue,
     Display,
     Hold,
@@ -23,9 +25,9 @@ from brainloop.messages import (
     Shown,
     Stim,
     Trained,
+    Update,
 )
-
-from brainloop_games.clocks import RealClock, RecordingClock, VirtualClock
+from brainloop_games.clocks import STEP_SECONDS, RealClock, RecordingClock, VirtualClock
 
 M = TypeVar("M", bound=Message)
 
@@ -45,7 +47,19 @@ class Stimulus:
     """Sent with the time at which the cue really appears."""
 
 
+@dataclass
+class Showing:
+    schedule: Schedule
+    pending: dict[int, Stimulus]
+    deadline: float
+    shown: Shown | None = None
+    complete: bool | None = None
+    """None while it runs."""
+
+
 class Stage:
+    """A game must depend on nothing but its seed and what these methods return."""
+
     def __init__(self, bus: Bus, run: Run, stopping: threading.Event, only_renderer: str | None) -> None:
         self.bus = bus
         self.run = run
@@ -62,7 +76,10 @@ class Stage:
         self._holds: dict[str, str] = {}
         self._inbox: deque[Message] = deque(maxlen=10_000)
         self._numbers = itertools.count(1)
-        bus.subscribe("display", "onset", "shown", "hold", "decision", "trained")
+        bus.subscribe("display", "onset", "shown", "hold", "decision", "control", "trained")
+
+    def now(self) -> float:
+        return self.clock.now()
 
     def tag(self, code: int, **fields: Any) -> None:
         self.bus.publish(Stim(code=code, **{"time": self.clock.now(), **fields}))
@@ -77,22 +94,57 @@ class Stage:
 
     def present(self, scene: dict[str, Any], seconds: float, stimuli: Sequence[Stimulus]) -> bool:
         """Show stimuli, locked to frames. False if they were cut short."""
+        showing = self.begin(scene, seconds, stimuli)
+        while showing.complete is None:
+            self._move_on(showing, math.inf)
+        return showing.complete
+
+    def begin(self, scene: dict[str, Any], seconds: float, stimuli: Sequence[Stimulus] = ()) -> Showing:
+        """Start showing a scene that the player steers. Go on with `next_control`."""
         renderer = self.wait_until_ready(scene).renderer
+        self._inbox = deque((old for old in self._inbox if not isinstance(old, Control)), self._inbox.maxlen)
         schedule = self._schedule(scene, seconds, renderer, cues=[stimulus.cue for stimulus in stimuli])
-        deadline = time.monotonic() + seconds + REPORT_GRACE_SECONDS
-        pending = dict(enumerate(stimuli))
-        while time.monotonic() < deadline:
-            message = self._receive(0.1)
-            if isinstance(message, Onset) and message.schedule == schedule.id and message.cue in pending:
-                for tag in pending.pop(message.cue).tags:
-                    self.bus.publish(replace(tag, time=message.time))
-            elif isinstance(message, Shown) and message.schedule == schedule.id:
-                self.dropped_frames += message.dropped_frames
-                self.clock.shown_until(min(message.time, self.clock.now() + seconds + REPORT_GRACE_SECONDS))
-                return message.complete and not pending
-            elif self._pause_reason() or (self._display and self._display.renderer != renderer):
-                break
-        return False
+        return Showing(schedule, dict(enumerate(stimuli)), time.monotonic() + seconds + REPORT_GRACE_SECONDS)
+
+    def next_control(self, showing: Showing, step: float = STEP_SECONDS) -> Control | None:
+        """None once the showing is over; `showing.complete` then says whether it ran to its end.
+
+        Virtual time moves `step` seconds at once: keep it short only where the player reacts to the game.
+        """
+        while True:
+            while self._inbox:
+                if isinstance(message := self._inbox.popleft(), Control) and message.run == self.run.id:
+                    return message
+            if showing.complete is not None:
+                return None
+            self._move_on(showing, step)
+
+    def update(self, showing: Showing, **changes: Any) -> None:
+        self.bus.publish(Update(schedule=showing.schedule.id, scene=changes))
+
+    def _move_on(self, showing: Showing, step: float) -> None:
+        schedule = showing.schedule
+        if showing.shown is not None:
+            end = min(showing.shown.time, (schedule.start or 0) + schedule.duration + REPORT_GRACE_SECONDS)
+            until = min(self.clock.now() + step, end)
+            self.clock.shown_until(until)
+            while self._receive(0):
+                pass
+            if until == end or not self.clock.virtual:
+                showing.complete = showing.shown.complete and not showing.pending
+            return
+        message = self._receive(0.1)
+        if isinstance(message, Onset) and message.schedule == schedule.id and message.cue in showing.pending:
+            for tag in showing.pending.pop(message.cue).tags:
+                self.bus.publish(replace(tag, time=message.time))
+        elif isinstance(message, Shown) and message.schedule == schedule.id:
+            self.dropped_frames += message.dropped_frames
+            showing.shown = message
+        elif time.monotonic() > showing.deadline or self._pause_reason() or self._renderer() != schedule.renderer:
+            showing.complete = False
+
+    def _renderer(self) -> str:
+        return self._display.renderer if self._display else ""
 
     def wait_until_ready(self, scene: dict[str, Any]) -> Display:
         """Pause until nothing holds the game and a renderer is ready, and return that renderer."""
@@ -101,7 +153,7 @@ class Stage:
         announced, announced_at = None, 0.0
         while reason := self._pause_reason():
             if reason != announced or time.monotonic() > announced_at + 1:
-                self._schedule(scene, 1.0, self._display.renderer if self._display else "", paused=reason)
+                self._schedule(scene, 1.0, self._renderer(), paused=reason)
                 announced, announced_at = reason, time.monotonic()
             self._receive(0.1)
             if self._holds:

@@ -5,13 +5,13 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-from brainloop.errors import BrainloopError, NoAnswer
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
 
+from brainloop.errors import BrainloopError, NoAnswer
 from brainloop_gateway import routes
 from brainloop_gateway.context import Context
 from brainloop_gateway.errors import NotFound

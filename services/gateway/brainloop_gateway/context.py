@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from brainloop.config import Config
 from fastapi import Depends
 from starlette.requests import HTTPConnection
 
+from brainloop.config import Config
 from brainloop_gateway.runs import Runs
 from brainloop_gateway.services import Services
 from brainloop_gateway.store import Store

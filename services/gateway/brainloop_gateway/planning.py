@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
+from pydantic import Field, JsonValue
+
 from brainloop.errors import BrainloopError
 from brainloop.messages import Run, Source
 from brainloop.settings import BaseSettings, unknown
 from brainloop.text import parse_yaml
-from pydantic import Field, JsonValue
-
 from brainloop_gateway.errors import NotFound
 from brainloop_gateway.services import FOLLOWERS, Services
 from brainloop_gateway.store import Store

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from brainloop.errors import BrainloopError
-from brainloop.messages import Message, Outcome, Problem, Progress, Run, RunState, Source, Stream, Trained
 from pydantic import BaseModel
 
+from brainloop.errors import BrainloopError
+from brainloop.messages import Message, Outcome, Problem, Progress, Run, RunState, Source, Stream, Trained
 from brainloop_gateway.errors import Conflict, NotFound
 from brainloop_gateway.planning import Planned, Planner, RunRequest
 from brainloop_gateway.services import PIPELINE, Services

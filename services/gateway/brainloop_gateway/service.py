@@ -4,11 +4,11 @@ import socket
 import threading
 
 import uvicorn
+
 from brainloop.config import Config
 from brainloop.errors import BrainloopError
 from brainloop.messages import Heartbeat, Message
 from brainloop.service import Service
-
 from brainloop_gateway.app import create_app
 from brainloop_gateway.context import Context
 from brainloop_gateway.runs import Runs

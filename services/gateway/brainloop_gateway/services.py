@@ -4,11 +4,12 @@ import time
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from pydantic import BaseModel
+
 from brainloop.address import Address
 from brainloop.client import Bus
 from brainloop.errors import NoAnswer
 from brainloop.messages import Heartbeat
-from pydantic import BaseModel
 
 PIPELINE = ("processing", "tagging", "acquisition", "games")
 """In the order of starting: each is ready before those that feed it."""

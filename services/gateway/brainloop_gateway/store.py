@@ -7,7 +7,6 @@ from urllib.parse import quote, unquote
 from brainloop.errors import BrainloopError
 from brainloop.files import write_atomically
 from brainloop.settings import unknown
-
 from brainloop_gateway.errors import NotFound
 
 MAX_FILE_NAME = 200

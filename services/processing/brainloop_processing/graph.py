@@ -9,7 +9,6 @@ from typing import Any
 from brainloop import plugins
 from brainloop.errors import BrainloopError
 from brainloop.settings import unknown, validate
-
 from brainloop_processing.items import Event, Item, Signal
 from brainloop_processing.model import Model
 from brainloop_processing.node import Learner, Node, Stateful

@@ -13,7 +13,7 @@ class History:
         self.sfreq = first.sfreq
         self.ch_names = first.ch_names
         self.start = self.stop = first.start
-        self._keep = round(seconds * first.sfreq)
+        self._keep = round(seconds * first.sfreq) + 2 * LOOK_AHEAD
         # The last column holds `missing`.
         self._rows = np.zeros((2 * self._keep, len(first.ch_names) + 1))
 

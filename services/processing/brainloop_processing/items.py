@@ -5,6 +5,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from brainloop.messages import Message
+
 MAX_MISSING = 0.25
 """Above this share of missing values, an epoch is neither learnt nor decided on."""
 
@@ -74,6 +76,8 @@ class Score(Item):
     score: float
     prediction: int
     missing: float = 0.0
+    by_class: dict[int, float] = field(default_factory=dict)
+    """Each class's own score, where `score` alone cannot rank them."""
 
 
 @dataclass(frozen=True)
@@ -85,3 +89,42 @@ class Decision(Item):
     repetitions: int
     items: list[int]
     evidence: list[float]
+    probabilities: list[float] = field(default_factory=list)
+    confident: bool = True
+
+
+@dataclass(frozen=True)
+class Window(Item):
+    """The latest stretch of a signal."""
+
+    kind = "windows"
+
+    data: np.ndarray
+    """Shaped (channels, times)."""
+    sfreq: float
+    ch_names: list[str]
+    onset: float
+    """Of its last sample, in sample time."""
+    time: float
+    """Of its last sample, on the run's clock."""
+    missing: float = 0.0
+
+
+@dataclass(frozen=True)
+class Control(Item):
+    kind = "controls"
+
+    onset: float
+    time: float
+    value: float
+    prediction: int | None = None
+    by_class: dict[int, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Notice(Item):
+    """A bus message that a node words itself."""
+
+    kind = "notices"
+
+    message: Message

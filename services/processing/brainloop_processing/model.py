@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
+
 from brainloop.errors import BrainloopError
 from brainloop.files import write_atomically
 from brainloop.settings import validate
-from pydantic import BaseModel
-
 from brainloop_processing import scenario as scenarios
 from brainloop_processing.node import State
 

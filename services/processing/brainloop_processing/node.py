@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import Any, ClassVar, get_args, get_type_hints
 
 import numpy as np
-from brainloop.settings import BaseSettings
 
+from brainloop.settings import BaseSettings
 from brainloop_processing.items import Item
 
 State = dict[str, np.ndarray]

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+
 from brainloop.codes import Code, code_name
 from brainloop.errors import BrainloopError
-from brainloop_recordings import Recording
-
 from brainloop_processing.graph import Graph
 from brainloop_processing.items import Event, Item, Score, Signal
 from brainloop_processing.model import Model
 from brainloop_processing.nodes.epochs import Epochs
 from brainloop_processing.scenario import Scenario
+from brainloop_recordings import Recording
 
 OnProgress = Callable[[float], None]
 """Takes the share of a recording that has just been done."""

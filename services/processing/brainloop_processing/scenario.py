@@ -5,10 +5,11 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
 from brainloop.errors import BrainloopError
 from brainloop.settings import BaseSettings, unknown, validate
 from brainloop.text import parse_yaml, read_yaml
-from pydantic import Field
 
 FORMAT = 1
 MAX_NODES = 200

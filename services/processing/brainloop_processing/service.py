@@ -10,7 +10,6 @@ from brainloop.config import Config
 from brainloop.errors import BrainloopError
 from brainloop.messages import Event, Run, Samples, Stream, Trained
 from brainloop.service import Service
-
 from brainloop_processing import scenario as scenarios
 from brainloop_processing import translation
 from brainloop_processing.graph import Graph

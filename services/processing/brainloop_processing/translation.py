@@ -3,10 +3,10 @@
 from functools import singledispatch
 
 import numpy as np
+
 from brainloop import messages
 from brainloop.errors import BrainloopError
-
-from brainloop_processing.items import Decision, Event, Item, Score, Signal
+from brainloop_processing.items import Control, Decision, Event, Item, Notice, Score, Signal
 
 
 def signal_of(samples: messages.Samples, stream: messages.Stream) -> Signal:
@@ -55,4 +55,23 @@ def _decision(item: Decision, run: str) -> messages.Message:
         repetitions=item.repetitions,
         items=item.items,
         evidence=item.evidence,
+        probabilities=item.probabilities,
+        confident=item.confident,
     )
+
+
+@message_of.register
+def _control(item: Control, run: str) -> messages.Message:
+    return messages.Control(
+        run=run,
+        time=item.time,
+        value=item.value,
+        prediction=item.prediction,
+        classes=list(item.by_class),
+        scores=list(item.by_class.values()),
+    )
+
+
+@message_of.register
+def _notice(item: Notice, run: str) -> messages.Message:
+    return item.message

@@ -7,7 +7,6 @@ from typing import Any
 from brainloop.config import Config
 from brainloop.messages import Event, Run, Samples, Stim
 from brainloop.service import Service
-
 from brainloop_tagging.placement import Placer
 from brainloop_tagging.wrong_clock import diagnose
 

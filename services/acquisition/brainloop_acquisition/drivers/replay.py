@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from brainloop.errors import BrainloopError
 from brainloop.settings import BaseSettings
-from brainloop_recordings import read
-
 from brainloop_acquisition.driver import Block, Generator, Layout
+from brainloop_recordings import read
 
 
 class Replay(Generator):

@@ -1,21 +1,21 @@
 """The simulated player: watches the stimuli and answers with EEG."""
 
+import zlib
 from collections import deque
 
 import numpy as np
+from pydantic import Field
+
+from brainloop import plugins
 from brainloop.codes import Code
 from brainloop.messages import Stim
 from brainloop.settings import BaseSettings
-from pydantic import Field
-
 from brainloop_acquisition.driver import Block, Generator, Layout
 from brainloop_acquisition.simulation.background import Background
 from brainloop_acquisition.simulation.head import Head
-from brainloop_acquisition.simulation.p300 import P300
 from brainloop_acquisition.simulation.response import Response
 
 BRAIN_INVADERS_MONTAGE = "Fp1 Fp2 AFz F5 F6 T7 Cz T8 P7 P3 Pz P4 P8 O1 Oz O2".split()  # noqa: SIM905
-RESPONSES: tuple[type[Response], ...] = (P300,)
 FIRST_STRANGER = 1_000_001
 
 
@@ -45,11 +45,10 @@ class Simulator(Generator):
         self._seen: deque[Stim] = deque()
         person = self.context.player if settings.person is None else settings.person
         self._head = Head(settings.channels, FIRST_STRANGER if settings.strangers else person)
-        seeds = np.random.default_rng([self.context.seed, self.context.player]).spawn(1 + len(RESPONSES))
-        self._background = Background(self._head, self.true_rate, settings.mains, seeds[0])
+        self._background = Background(self._head, self.true_rate, settings.mains, self._rng("background"))
         self._responses = [
-            kind(self._head, self.true_rate, settings.response, rng)
-            for kind, rng in zip(RESPONSES, seeds[1:], strict=True)
+            kind(self._head, self.true_rate, settings.response, self._rng(name))
+            for name, kind in plugins.discover("response", Response).items()
         ]
         return Layout(settings.sfreq, settings.channels)
 
@@ -70,3 +69,7 @@ class Simulator(Generator):
         for response in self._responses:
             response.add_to(microvolts, times)
         return Block(microvolts * 1e-6)
+
+    def _rng(self, part: str) -> np.random.Generator:
+        """Each part has its own, so that adding a response changes no other."""
+        return np.random.default_rng([self.context.seed, self.context.player, zlib.crc32(part.encode())])

@@ -4,6 +4,7 @@ import re
 import zlib
 
 import numpy as np
+
 from brainloop.errors import BrainloopError
 
 # Rows of the 10-10 system, in steps of 10 % forward from Cz.

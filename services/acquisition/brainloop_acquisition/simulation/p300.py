@@ -3,9 +3,9 @@
 from functools import cached_property
 
 import numpy as np
+
 from brainloop.codes import Code
 from brainloop.messages import Stim
-
 from brainloop_acquisition.simulation.response import Bumps, Response
 
 # Electrode, spread, latency (s), width (s), microvolts.
@@ -21,6 +21,8 @@ LATENCY_SD_BETWEEN_FLASHES = 0.015
 
 
 class P300(Response):
+    name = "p300"
+
     @cached_property
     def _bumps(self) -> Bumps:
         return Bumps()

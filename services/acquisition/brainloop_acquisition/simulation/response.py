@@ -1,15 +1,18 @@
 """What the simulated player's brain adds to the background."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
-from brainloop.messages import Stim
 
+from brainloop.messages import Stim
 from brainloop_acquisition.simulation.head import Head
 
 
 class Response(ABC):
-    """Times are seconds since the first sample."""
+    """Times are seconds since the first sample. It adds nothing until it has seen its paradigm's stimuli."""
+
+    name: ClassVar[str]
 
     def __init__(self, head: Head, sfreq: float, strength: float, rng: np.random.Generator) -> None:
         self.head = head

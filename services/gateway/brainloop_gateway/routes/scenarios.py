@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from brainloop.text import parse_yaml
 from fastapi import APIRouter
 from pydantic import BaseModel
 
+from brainloop.text import parse_yaml
 from brainloop_gateway.bodies import RawBody, documented
 from brainloop_gateway.context import Context, Stack
 from brainloop_gateway.errors import Conflict

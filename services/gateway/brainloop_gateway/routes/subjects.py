@@ -2,11 +2,11 @@
 
 import json
 
-from brainloop.errors import BrainloopError
-from brainloop.settings import BaseSettings
 from fastapi import APIRouter
 from pydantic import Field
 
+from brainloop.errors import BrainloopError
+from brainloop.settings import BaseSettings
 from brainloop_gateway.context import Stack
 
 FORMAT = 1

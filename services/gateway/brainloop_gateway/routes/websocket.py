@@ -9,11 +9,11 @@ from queue import SimpleQueue
 from typing import Any
 
 import numpy as np
+from fastapi import APIRouter, WebSocket, WebSocketDisconnect
+
 from brainloop import typed, wire
 from brainloop.client import Bus
 from brainloop.errors import BrainloopError, Malformed
-from fastapi import APIRouter, WebSocket, WebSocketDisconnect
-
 from brainloop_gateway.context import Stack
 
 PUBLISHABLE = ("stim", "display", "onset", "shown", "hold")

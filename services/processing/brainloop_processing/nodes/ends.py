@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from brainloop.settings import BaseSettings
 
+from brainloop.settings import BaseSettings
 from brainloop_processing import channels
-from brainloop_processing.items import Decision, Event, Score, Signal
+from brainloop_processing.items import Control, Decision, Event, Notice, Score, Signal
 from brainloop_processing.node import Node, State, Stateful
 
 MAX_FILL_SECONDS = 60
@@ -84,10 +84,16 @@ class Output(Node):
     """Sends results out: to the bus when live, and to the CSV file in `predict`."""
 
     name = "output"
-    optional = many = ("scores", "decisions")
+    optional = many = ("scores", "decisions", "controls", "notices")
 
     def on_scores(self, score: Score) -> None:
         pass
 
     def on_decisions(self, decision: Decision) -> None:
+        pass
+
+    def on_controls(self, control: Control) -> None:
+        pass
+
+    def on_notices(self, notice: Notice) -> None:
         pass

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from brainloop.codes import Code
-from brainloop.settings import BaseSettings, EventCode
 from pydantic import Field, model_validator
 
+from brainloop.codes import Code
+from brainloop.settings import BaseSettings, EventCode
 from brainloop_processing.history import History
 from brainloop_processing.items import Epoch, Event, Signal
 from brainloop_processing.node import Node

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Self
 
 import numpy as np
-from brainloop.errors import BrainloopError
-from brainloop.settings import BaseSettings
 from pydantic import Field, model_validator
 
+from brainloop.errors import BrainloopError
+from brainloop.settings import BaseSettings
 from brainloop_processing.items import Signal
 from brainloop_processing.node import Node
 

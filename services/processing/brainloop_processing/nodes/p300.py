@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
+from pydantic import Field
+
 from brainloop import plugins
 from brainloop.codes import Code
 from brainloop.errors import BrainloopError
 from brainloop.settings import BaseSettings
-from pydantic import Field
-
 from brainloop_processing.decoder import Decoder
 from brainloop_processing.fitted import Fitted
 from brainloop_processing.items import MAX_MISSING, Epoch, Event, Score

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from brainloop.codes import Code
-
 from brainloop_processing.items import MAX_MISSING, Decision, Event, Score
 from brainloop_processing.node import Node
 

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
+from pydantic import Field
+
 from brainloop.codes import Code
 from brainloop.errors import BrainloopError
 from brainloop.settings import BaseSettings
-from pydantic import Field
-
 from brainloop_games.game import Game, Plan
 from brainloop_games.games.brain_invaders.levels import CALIBRATION, LEVELS
 from brainloop_games.games.brain_invaders.rules import MAX_MISSES, SIDE, SUCCESS_WITHIN, Wave, success_rate

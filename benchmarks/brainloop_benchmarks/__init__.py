@@ -1,0 +1,1 @@
+"""One module a benchmark, with a function `run() -> dict`. Names that begin with _ are shared parts."""

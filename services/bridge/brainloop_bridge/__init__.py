@@ -1,0 +1,1 @@
+"""The bridge service: decisions and controls for VRPN, LSL and OSC programs."""

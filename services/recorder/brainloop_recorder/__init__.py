@@ -1,0 +1,1 @@
+"""The recorder service: stores each run as XDF."""

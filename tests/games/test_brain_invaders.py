@@ -1,0 +1,112 @@
+import json
+from collections import Counter
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+from stacks import of_type, receive_until
+
+from brainloop import Code, Decision, Event
+from brainloop.messages import Display, Hold, Outcome, Schedule
+from brainloop_games.games.brain_invaders.levels import LEVELS
+from brainloop_games.oddball import Timing, draw_groups
+
+
+def test_each_alien_flashes_twice_and_no_two_share_both_groups():
+    rng = np.random.default_rng(0)
+    repetitions = [draw_groups(6, rng) for _ in range(50)]
+    for groups in repetitions:
+        assert [len(group) for group in groups] == [6] * 12
+        assert Counter(alien for group in groups for alien in group) == dict.fromkeys(range(36), 2)
+        assert max(len(set(a) & set(b)) for a, b in combinations(groups, 2)) == 1
+    assert len({str(sorted(groups)) for groups in repetitions}) == 50
+
+
+def test_gaps_are_redrawn_not_clipped():
+    rng = np.random.default_rng(0)
+    gaps = np.array([Timing(0.1, 0.1, 0.02, 0.5).draw_gap(rng) for _ in range(20_000)])
+    assert 0.02 < gaps.min() < 0.021 and 0.48 < gaps.max() < 0.5
+    assert gaps.mean() == pytest.approx(0.116, abs=0.003)  # The mean of the bounded exponential.
+
+
+def test_twelve_levels_move_in_twelve_ways():
+    assert len({level.pattern for level in LEVELS}) == len(LEVELS) == 12
+
+
+def test_a_whole_game_from_the_command_line(cli):
+    result = json.loads(cli("play", "brain-invaders", "--headless", "--json").stdout)
+    assert len(result["repetitions"]) == 12
+    assert result["success_rate"] >= 0.9
+    assert result["score"] == sum(840 // count for count in result["repetitions"] if count)
+
+
+def test_with_no_response_play_is_chance_and_eight_misses_lose(stack):
+    bus = stack.bus("schedule", "outcome")
+    result = stack.play("brain-invaders", seed=1, settings={"simulator.response": 0, "calibration_repetitions": 12})
+    assert result["success_rate"] <= 4 / 12  # Chance is 1/12.
+    schedules = of_type(Schedule, receive_until(bus, lambda message: isinstance(message, Outcome)))
+    breaks = [schedule for schedule in schedules if schedule.scene["step"] == "break"]
+    assert [schedule.duration for schedule in breaks] == [2] * 12
+    lost = [schedule.scene for schedule, count in zip(breaks, result["repetitions"], strict=True) if count is None]
+    assert lost and all(scene["attempts"] == [False] * 8 and len(scene["alive"]) == 28 for scene in lost)
+
+
+def test_adaptive_mode_needs_no_calibration_and_a_seed_repeats_it(stack):
+    request = {"seed": 5, "settings": {"mode": "adaptive", "levels": 6}}
+    first = stack.play("brain-invaders", **request)
+    bus = stack.bus("schedule", "outcome")
+    assert stack.play("brain-invaders", **request) == first
+    schedules = of_type(Schedule, receive_until(bus, lambda message: isinstance(message, Outcome)))
+    assert {schedule.scene["phase"] for schedule in schedules} == {"play"}
+    assert first["success_rate"] > 0.6
+
+
+def test_a_hold_voids_the_repetition_in_real_time(stack):
+    bus = stack.bus("event", "schedule", "decision")
+    stack.start(game="brain-invaders", headless=True, speed="real", settings={"mode": "adaptive"})
+    watcher = stack.bus("event", "schedule", "decision")
+    receive_until(watcher, lambda message: isinstance(message, Event) and message.code == Code.NON_TARGET)
+    bus.publish(Hold(key="operator", reason="Tea break."))
+    receive_until(watcher, lambda message: isinstance(message, Schedule) and message.paused == "Tea break.")
+    bus.publish(Hold(key="operator"))
+    messages = receive_until(watcher, lambda message: isinstance(message, Decision))
+    codes = [event.code for event in of_type(Event, messages)]
+    after = codes[codes.index(Code.REJECTION) :]
+    assert after.count(Code.TARGET) == 2 and after.count(Code.NON_TARGET) == 10
+    assert messages[-1].repetitions == 1
+
+
+def test_nothing_flashes_until_a_renderer_is_ready(stack):
+    bus = stack.bus("schedule")
+    stack.start(game="brain-invaders")
+    bus.publish(Display(renderer="mine", ready=False, refresh_rate=60))
+    waiting = receive_until(bus, lambda schedule: schedule.renderer == "mine")
+    assert all(schedule.paused and not schedule.cues for schedule in waiting)
+
+
+def play_recording(cli, train, test):
+    cli("train", "p300", train, "--out", "m")
+    done = cli("play", "brain-invaders", "--headless", "--json", "--recording", test, "--model", "m")
+    return json.loads(done.stdout)
+
+
+def test_a_game_on_a_recording_ends_when_it_does(cli, p300_files):
+    result = play_recording(cli, *p300_files)
+    assert 3 <= len(result["repetitions"]) < 12
+    assert sum(count or 3 for count in result["repetitions"]) <= 12
+
+
+def test_a_game_on_human_eeg(cli, shared_data):
+    result = play_recording(cli, *(shared_data / f"p300/invaders2012-{part}_raw.fif" for part in ("train", "test")))
+    assert result["success_rate"] >= 0.75
+
+
+def test_flashes_land_on_frames_with_the_papers_timing(stack):
+    bus = stack.bus("event", "outcome")
+    stack.play("brain-invaders", settings={"levels": 0, "calibration_repetitions": 2, "flash": 0.06})
+    events = of_type(Event, receive_until(bus, lambda message: isinstance(message, Outcome)))
+    flashes = [event for event in events if event.code in (Code.TARGET, Code.NON_TARGET)][:12]
+    for first, second in pairwise(flashes):
+        frames = (second.time - first.time) * 60
+        assert frames == pytest.approx(round(frames)) and 4 <= round(frames) <= 35
+        assert first.sample == pytest.approx(first.time * 512 * (1 + 50e-6))
