@@ -32,6 +32,10 @@ class Run:
     game_settings: dict[str, Any] = field(default_factory=dict)
     headless: bool = False
     calibrate: bool = False
+    record: bool = True
+    tagging: dict[str, Any] = field(default_factory=dict)
+    resume: dict[str, list[float]] | None = None
+    """Set for a service that rejoins the run: each stream's next sample index and its time, as last seen."""
 
 
 class Request(Message):

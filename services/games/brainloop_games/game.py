@@ -14,11 +14,13 @@ from brainloop_games.stage import Stage
 class Plan:
     """What a game needs from the other services. The user's settings go on top."""
 
-    scenario: str | None
+    scenario: str | dict[str, Any] | None
+    """A name, or a whole scenario."""
     players: int = 1
     scenario_settings: dict[str, Any] = field(default_factory=dict)
     driver_settings: dict[str, dict[str, Any]] = field(default_factory=dict)
     """By driver name."""
+    tagging_settings: dict[str, Any] = field(default_factory=dict)
     plays_recordings: bool = False
     calibration_only: dict[str, Any] | None = None
     """Game settings that calibrate without playing, enough for a generic model of simulated people."""

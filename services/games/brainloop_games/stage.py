@@ -64,6 +64,8 @@ class Stage:
         self.bus = bus
         self.run = run
         self.dropped_frames = 0
+        self.ignored_holds: set[str] = set()
+        """Keys of holds that the game plays on through, unless all of them are in force."""
         self.recorded: list[tuple[float, int]] | None = bus.request("acquisition", "markers")
         """The times and codes of the recording's events, when the game is played on one."""
         self.clock = RealClock(bus)
@@ -200,7 +202,9 @@ class Stage:
         return schedule
 
     def _pause_reason(self) -> str | None:
-        return next(iter(self._holds.values()), None if self._has_renderer() else NO_RENDERER)
+        ignored = set() if self.ignored_holds <= self._holds.keys() else self.ignored_holds
+        reasons = (reason for key, reason in self._holds.items() if key not in ignored)
+        return next(reasons, None if self._has_renderer() else NO_RENDERER)
 
     def _has_renderer(self) -> bool:
         silent = time.monotonic() - self._display_heard > RENDERER_SILENCE_SECONDS

@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 LOCAL_HOSTS = ("127.0.0.1", "localhost", "::1")
 MAX_BODY_BYTES = 2**20
-UPLOAD_LIMITS = {"/api/v1/models/": 48 * 2**20}
+UPLOAD_LIMITS = {"/api/v1/models/": 48 * 2**20, "/api/v1/recordings/": 2 * 2**30}
 RESPONSE_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"

@@ -15,6 +15,8 @@ from brainloop_gateway.errors import NotFound
 from brainloop_gateway.services import FOLLOWERS, Services
 from brainloop_gateway.store import Store
 
+SECTIONS = ("tagging",)
+
 
 class SourceRequest(BaseSettings):
     driver: str
@@ -35,6 +37,7 @@ class RunRequest(BaseSettings):
     seed: int | None = Field(None, ge=0, lt=2**53)
     """By default 0 at full speed, and a new one in real time."""
     headless: bool = False
+    record: bool = True
     speed: Literal["real", "full"] | None = None
     """By default, full for a headless game that needs no amplifier."""
 
@@ -89,6 +92,8 @@ class Planner:
             game=request.game,
             game_settings=game_settings,
             headless=request.headless,
+            record=request.record,
+            tagging=needs.get("tagging_settings", {}) | _section(request, "tagging"),
         )
         return Planned(run, needs.get("calibration_only"))
 
@@ -100,14 +105,18 @@ class Planner:
             raise unknown("game", name, games)
         return list(games[name]["settings"]["properties"])
 
-    def _choose_scenario(self, request: RunRequest, model: bytes | None, default: str | None) -> dict[str, Any] | None:
+    def _choose_scenario(self, request: RunRequest, model: bytes | None, default: Any) -> dict[str, Any] | None:
         if model is None:
-            name = request.scenario or default
-            return self.scenario(name) if name else None
+            choice = request.scenario or default
+            return self.scenario(choice) if isinstance(choice, str) else choice
         scenario = self._ask("processing", "check_model", content=model)["scenario"]
         if request.scenario is not None and self.scenario(request.scenario)["name"] != scenario["name"]:
             raise BrainloopError(f"The model is for the scenario {scenario['name']}. Leave out one of the two.")
         return scenario
+
+
+def _section(request: RunRequest, name: str) -> dict[str, Any]:
+    return {key.split(".", 1)[1]: value for key, value in request.settings.items() if key.startswith(f"{name}.")}
 
 
 def _sources(request: RunRequest, needs: dict[str, Any], drivers: dict[str, Any]) -> list[Source]:
@@ -120,6 +129,7 @@ def _sources(request: RunRequest, needs: dict[str, Any], drivers: dict[str, Any]
         sources.append(Source(stream=f"p{number}", driver=source.driver, settings=settings))
     streams = [source.stream for source in sources]
     dotted = [(*key.split(".", 1), value) for key, value in request.settings.items() if "." in key]
+    dotted = [entry for entry in dotted if entry[0] not in SECTIONS]
     # A stream's own setting wins over its driver's.
     for owner, key, value in sorted(dotted, key=lambda entry: entry[0] in streams):
         chosen = [source for source in sources if owner in (source.stream, source.driver)]

@@ -40,6 +40,8 @@ class RunStatus(BaseModel):
     result: dict[str, Any] | None = None
     model: str | None = None
     """The stored model that this run trained."""
+    recording: str | None = None
+    """Its path in the recordings folder."""
     error: str | None = None
     problems: list[str] = []
 
@@ -134,8 +136,9 @@ class Runs:
         active = self._active = _Active(run, status, model_name, instances)
         try:
             for name in PIPELINE:
-                answer = self._services.ask(name, "start", timeout=120, run=run)
-                run.calibrate = answer["calibrate"] if name == "processing" else run.calibrate
+                answer = self._services.ask(name, "start", timeout=120, run=run) or {}
+                run.calibrate = answer.get("calibrate", run.calibrate)
+                status.recording = answer.get("recording", status.recording)
             self._publish(RunState(run=run.id, state="running"))
         except Exception as error:
             self._end(active, "failed", str(error))
@@ -193,6 +196,7 @@ class Runs:
                 subject=None,
                 virtual=True,
                 headless=True,
+                record=False,
                 sources=sources,
                 scenario_settings=settings,
                 game_settings=run.game_settings | planned.calibration_only,

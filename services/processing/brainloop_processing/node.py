@@ -70,6 +70,8 @@ class Learner(Stateful):
 
     needs_generic_model = False
     """It cannot calibrate, and starts from a model instead."""
+    catching_up = False
+    """Set while it is fed past input after a crash. Its output is ignored, so fits that get replaced can be skipped."""
     fits = 0
     """How often it has been fitted, so that a newer model can be saved."""
 
