@@ -37,5 +37,6 @@ async function request<Answer>(method: string, path: string, body?: object): Pro
 export const listServices = (): Promise<Service[]> => request("GET", "/services");
 export const listGames = (): Promise<Game[]> => request("GET", "/games");
 export const listRuns = (): Promise<Run[]> => request("GET", "/runs");
-export const startRun = (game: string, settings: Settings): Promise<Run> => request("POST", "/runs", { game, settings });
+export const startRun = (game: string, settings: Settings): Promise<Run> =>
+  request("POST", "/runs", { game, settings });
 export const stopRun = (): Promise<Run> => request("POST", "/runs/current/stop");

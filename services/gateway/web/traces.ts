@@ -6,9 +6,10 @@ export function drawTraces(svg: Element): void {
     const strength = 1 - Math.abs(channel - 3) / 4;
     const points = Array.from({ length: 201 }, (_, step) => {
       const x = step * 2;
-      const rhythm = 3 * Math.sin(x / 5.3 + channel * 2) * Math.sin(x / 41 + channel) + 1.5 * Math.sin(x / 2.3 + channel ** 2);
+      const rhythm = 3 * Math.sin(x / 5.3 + channel * 2) * Math.sin(x / 41 + channel);
+      const ripple = 1.5 * Math.sin(x / 2.3 + channel ** 2);
       const response = 14 * Math.exp(-(((x - 190) / 12) ** 2)) - 46 * Math.exp(-(((x - 240) / 24) ** 2));
-      return `${x},${(36 + channel * 25 + rhythm + response * strength).toFixed(1)}`;
+      return `${x},${(36 + channel * 25 + rhythm + ripple + response * strength).toFixed(1)}`;
     });
     const line = document.createElementNS("http://www.w3.org/2000/svg", "polyline");
     line.setAttribute("points", points.join(" "));

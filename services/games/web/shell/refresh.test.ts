@@ -19,3 +19,15 @@ test("the rate follows a window to a slower screen", () => {
   for (let frame = 0; frame < 300; frame++) meter.tick(2 + frame / 60);
   assert.equal(Math.round(meter.rate!), 60);
 });
+
+test("a frame a second is throttling, not a refresh rate", () => {
+  const meter = new RefreshMeter();
+  for (let frame = 0; frame <= 60; frame++) meter.tick(frame / 60);
+  meter.tick(2);
+  assert.equal(meter.throttled, false);
+  for (let second = 3; second <= 400; second++) meter.tick(second);
+  assert.equal(meter.throttled, true);
+  assert.equal(Math.round(meter.rate!), 60);
+  meter.tick(400 + 1 / 60);
+  assert.equal(meter.throttled, false);
+});

@@ -2,6 +2,8 @@ import { refreshesIn } from "./timeline.ts";
 
 const INTERVALS_KEPT = 240;
 const FRAMES_PER_ESTIMATE = 30;
+const STALL_SECONDS = 0.25;
+const STALLS_WHEN_THROTTLED = 3;
 
 /** Measures the display's refresh rate from frame times, and keeps measuring: windows change screens. */
 export class RefreshMeter {
@@ -11,13 +13,21 @@ export class RefreshMeter {
   count = 0;
   private intervals: number[] = [];
   private frames = 0;
+  private stallsInARow = 0;
   private lastTime: number | null = null;
+
+  /** Browsers may slow a covered window to a frame a second without calling it hidden. */
+  get throttled(): boolean {
+    return this.stallsInARow >= STALLS_WHEN_THROTTLED;
+  }
 
   tick(time: number): void {
     const interval = time - (this.lastTime ?? time);
     this.lastTime = time;
     if (interval <= 0) return;
     this.count += this.rate === null ? 1 : refreshesIn(interval, 1 / this.rate);
+    this.stallsInARow = interval > STALL_SECONDS ? this.stallsInARow + 1 : 0;
+    if (this.stallsInARow > 0) return;
     this.intervals.push(interval);
     if (++this.frames % FRAMES_PER_ESTIMATE !== 0) return;
 

@@ -56,7 +56,7 @@ export class Renderer {
 
   private get ready(): boolean {
     const able = this.connection.open && this.meter.rate !== null && this.failure === null;
-    return able && this.accepted && !document.hidden;
+    return able && this.accepted && !document.hidden && !this.meter.throttled;
   }
 
   private async connected(): Promise<void> {
@@ -83,6 +83,7 @@ export class Renderer {
     this.offline = true;
     // Under a new name, the games service does not wait for reports on a schedule that we missed.
     this.id = newId();
+    this.schedule = null;
     this.update();
   }
 

@@ -31,10 +31,13 @@ export function playStep(speaker: AudioNode, scene: Scene): void {
 
 /** Notes are semitones from A4. */
 function melody(speaker: AudioNode, notes: number[], beat: number): void {
-  notes.forEach((note, index) => tone(speaker, { from: 440 * 2 ** (note / 12), delay: index * beat, length: beat * 3 }));
+  for (const [index, note] of notes.entries()) {
+    tone(speaker, { from: 440 * 2 ** (note / 12), delay: index * beat, length: beat * 3 });
+  }
 }
 
-function tone(speaker: AudioNode, { from, to = from, delay = 0, length, shape = "triangle", volume = 0.14 }: Tone): void {
+function tone(speaker: AudioNode, settings: Tone): void {
+  const { from, to = from, delay = 0, length, shape = "triangle", volume = 0.14 } = settings;
   const start = speaker.context.currentTime + delay;
   const oscillator = new OscillatorNode(speaker.context, { type: shape });
   oscillator.frequency.setValueAtTime(from, start).exponentialRampToValueAtTime(to, start + length);
