@@ -5,29 +5,40 @@ from typing import Annotated
 
 import typer
 
-from brainloop_cli.options import Json
+from brainloop_cli.options import Json, Set, parse_settings
 
 
-def command(file: Annotated[Path, typer.Argument(metavar="FILE")], as_json: Json = False) -> None:
+def command(file: Annotated[Path, typer.Argument(metavar="FILE")], as_json: Json = False, settings: Set = None) -> None:
     """Show a recording's rate, channels, length and events."""
     from brainloop.codes import code_name
     from brainloop_recordings import read
+    from brainloop_recordings.options import parse_options
 
-    recording = read(file)
-    counts = Counter(marker.name for marker in recording.markers)
+    recording = read(file, parse_options(parse_settings(settings)), need_signal=False)
+    markers = [marker for marker in recording.markers if not marker.implied]
+    counts = Counter(marker.name for marker in markers)
+    codes = {marker.name: marker.code for marker in markers}
     if as_json:
         facts = {
-            "sfreq": recording.sfreq,
+            "sfreq": recording.sfreq if recording.ch_names else None,
             "ch_names": recording.ch_names,
             "n_samples": recording.n_samples,
-            "n_events": len(recording.markers),
+            "n_events": len(markers),
             "events": counts,
+            "codes": codes,
+            "notes": recording.notes,
         }
         return print(json.dumps(facts))
-    print(f"Rate:     {recording.sfreq:g} Hz")
-    print(f"Channels: {len(recording.ch_names)} ({', '.join(recording.ch_names)})")
+    if recording.ch_names:
+        print(f"Rate:     {recording.sfreq:g} Hz")
+        print(f"Channels: {len(recording.ch_names)} ({', '.join(map(_shown, recording.ch_names))})")
     print(f"Samples:  {recording.n_samples} ({recording.n_samples / recording.sfreq:.1f} s)")
-    print(f"Events:   {len(recording.markers)}")
+    print(f"Events:   {len(markers)}")
     for name, count in sorted(counts.items()):
-        meaning = code_name(int(name)) if name.isdecimal() else name
-        print(f"{count:>8}  {name}" + (f" ({meaning})" if meaning != name else ""))
+        meaning = name if (code := codes[name]) is None else code_name(code)
+        print(f"{count:>8}  {_shown(name)}" + (f" ({meaning})" if meaning != name else ""))
+
+
+def _shown(text: str) -> str:
+    """A file's text must not steer the terminal."""
+    return text if text.isprintable() else repr(text)

@@ -17,10 +17,13 @@ def command(
     from brainloop_cli.progress import progress_bar
     from brainloop_processing import offline
     from brainloop_processing.scenario import load
-    from brainloop_recordings import read
+    from brainloop_recordings import read, split_settings
 
     refuse_to_overwrite(out, [Path(scenario), *files])
+    loaded = load(scenario)
+    options, parameters = split_settings(parse_settings(settings), loaded.parameters)
     with progress_bar("Training", total=len(files)) as bar:
-        model = offline.train(load(scenario), parse_settings(settings), map(read, files), bar.advance)
+        recordings = (read(file, options) for file in files)
+        model = offline.train(loaded, parameters, recordings, bar.advance, options.events)
     model.save(out)
     print(f"Saved {out}: {model.scenario.name} on {len(model.ch_names)} channels.", file=sys.stderr)

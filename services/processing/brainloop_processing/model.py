@@ -6,7 +6,7 @@ import math
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,7 @@ class _Header(BaseModel):
     sfreq: float
     arrays: dict[str, dict[str, str]]
     """Node, then array name, then the member that holds it."""
+    events: dict[str, int] = {}
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Model:
     ch_names: list[str]
     sfreq: float
     states: dict[str, State]
+    events: dict[str, int] = field(default_factory=dict)
+    """The roles that the training files' event names were given: the default for the files that it is used on."""
 
     def settings_with(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         trained, wanted = (
@@ -59,6 +62,7 @@ class Model:
             "settings": self.settings,
             "ch_names": self.ch_names,
             "sfreq": self.sfreq,
+            "events": self.events,
         }
 
     def to_bytes(self) -> bytes:
@@ -99,7 +103,7 @@ class Model:
             ) from error
         states = {node: {key: arrays[name] for key, name in state.items()} for node, state in header.arrays.items()}
         scenario = scenarios.parse(header.scenario, f"The scenario in {owner}")
-        return cls(scenario, header.settings, header.ch_names, header.sfreq, states)
+        return cls(scenario, header.settings, header.ch_names, header.sfreq, states, header.events)
 
     @classmethod
     def load(cls, path: Path) -> "Model":

@@ -1,7 +1,9 @@
 """Runs a graph over recordings."""
 
+import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -61,8 +63,9 @@ def train(
     settings: Mapping[str, Any],
     recordings: Iterable[Recording],
     progress: OnProgress | None = None,
+    events: Mapping[str, int] | None = None,
 ) -> Model:
-    """One model from all the recordings. From several people's, it is a generic model."""
+    """One model from all the recordings. From several people's, it is a generic model. It keeps `events`."""
     graph = Graph(scenario, settings)
     if not graph.learners:
         raise BrainloopError(f"Scenario {scenario.name} has nothing to train. Add a classifier to it.")
@@ -72,7 +75,7 @@ def train(
     list(graph.feed(Event(Code.TRAIN, 0.0, 0.0)))
     if not graph.trained:
         raise BrainloopError(f"Scenario {scenario.name} was not trained. Link the events to its classifier.")
-    return graph.model()
+    return replace(graph.model(), events=dict(events or {}))
 
 
 def predict(model: Model, recording: Recording, progress: OnProgress | None = None) -> list[Score]:
@@ -92,6 +95,8 @@ def _require_events(graph: Graph, recording: Recording, labelled: bool) -> None:
         counts = Counter(marker.name for marker in recording.markers).most_common(30)
         found = ", ".join(f"{name} ({count} times)" for name, count in counts) or "no events"
         needed = ", ".join(f"{code_name(code)} ({code})" for code in wanted)
+        example = f"events.{counts[0][0] if counts else 'NAME'}={code_name(wanted[0])}"
         raise BrainloopError(
-            f"{recording.name} has none of the events that {graph.scenario.name} needs: {needed}. It has {found}."
+            f"{recording.name} has none of the events that {graph.scenario.name} needs: {needed}. It has {found}. "
+            f"Give each of its own names a role, as in --set {shlex.quote(example)}."
         )

@@ -2,11 +2,11 @@
 
 from bisect import bisect_left
 from dataclasses import replace
+from pathlib import Path
 
 from brainloop.errors import BrainloopError
-from brainloop.settings import BaseSettings
 from brainloop_acquisition.driver import Block, Generator, Layout
-from brainloop_recordings import read
+from brainloop_recordings import Options, read
 
 
 class Replay(Generator):
@@ -14,16 +14,14 @@ class Replay(Generator):
 
     name = "replay"
 
-    class Settings(BaseSettings):
+    class Settings(Options):
         file: str
         """A path inside the recordings folder."""
 
     def open(self) -> Layout:
-        folder = self.context.replay_folder.resolve()
-        path = (folder / self.settings.file.replace("\0", "")).resolve()
-        if not path.is_relative_to(folder):
-            raise BrainloopError(f"Only files inside {folder} can be replayed. Copy the recording there.")
-        self._recording = read(path).eeg()
+        events_file = self.settings.events_file and str(self._inside_folder(self.settings.events_file))
+        options = self.settings.model_copy(update={"events_file": events_file})
+        self._recording = read(self._inside_folder(self.settings.file), options).eeg()
         self._positions = [marker.sample for marker in self._recording.markers]
         self.true_rate = self._recording.sfreq
         self.block_size = max(1, round(self.true_rate / 16))
@@ -43,3 +41,10 @@ class Replay(Generator):
             for marker in self._recording.markers
             if marker.code is not None
         ]
+
+    def _inside_folder(self, name: str) -> Path:
+        folder = self.context.replay_folder.resolve()
+        path = (folder / name.replace("\0", "")).resolve()
+        if not path.is_relative_to(folder):
+            raise BrainloopError(f"Only files inside {folder} can be replayed. Copy the recording there.")
+        return path

@@ -1,0 +1,1 @@
+"""One module a file format. A reader is `read(path, options) -> Recording`."""
