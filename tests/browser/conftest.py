@@ -7,6 +7,7 @@ from stacks import PATIENCE
 
 FLAGS = [
     "--disable-gpu",
+    "--enable-unsafe-swiftshader",  # WebGL in software.
     "--disable-quic",
     "--disable-background-networking",
     "--disable-component-update",

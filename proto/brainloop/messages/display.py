@@ -12,6 +12,8 @@ class Cue:
     """Seconds from the start of the schedule."""
     duration: float
     show: dict[str, Any]
+    tagged: bool = True
+    """The photodiode patch lights only for these."""
 
 
 class Display(Message):
@@ -21,6 +23,8 @@ class Display(Message):
     ready: bool
     """False until the warning is accepted, and while the page is hidden."""
     refresh_rate: float
+    name: str = ""
+    """The screen's lasting name, under which its offset is stored."""
 
 
 class Schedule(Message):

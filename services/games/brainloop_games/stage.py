@@ -40,6 +40,10 @@ class Stopped(Exception):
     """The run was stopped."""
 
 
+class Interrupted(Exception):
+    """A service was lost, and with it perhaps the message that the game waits for."""
+
+
 @dataclass
 class Stimulus:
     cue: Cue
@@ -105,7 +109,9 @@ class Stage:
         """Start showing a scene that the player steers. Go on with `next_control`."""
         renderer = self.wait_until_ready(scene).renderer
         self._inbox = deque((old for old in self._inbox if not isinstance(old, Control)), self._inbox.maxlen)
-        schedule = self._schedule(scene, seconds, renderer, cues=[stimulus.cue for stimulus in stimuli])
+        schedule = self._schedule(
+            scene, seconds, renderer, cues=[replace(stimulus.cue, tagged=bool(stimulus.tags)) for stimulus in stimuli]
+        )
         return Showing(schedule, dict(enumerate(stimuli)), time.monotonic() + seconds + REPORT_GRACE_SECONDS)
 
     def next_control(self, showing: Showing, step: float = STEP_SECONDS) -> Control | None:

@@ -18,6 +18,11 @@ export interface Schedule {
   paused?: string | null;
 }
 
+export interface Update {
+  schedule: string;
+  scene: object;
+}
+
 export interface RunState {
   run: string;
   state: "running" | "finished" | "stopped" | "failed";

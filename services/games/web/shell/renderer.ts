@@ -1,7 +1,7 @@
 import { newestRun, stopRun } from "./api.ts";
 import { Connection } from "./connection.ts";
 import { Playback } from "./playback.ts";
-import type { Problem, RunState, Schedule } from "./protocol.ts";
+import type { Problem, RunState, Schedule, Update } from "./protocol.ts";
 import { RefreshMeter } from "./refresh.ts";
 import { Stage } from "./stage.ts";
 import { notify, showStatus, stageElement } from "./view.ts";
@@ -37,6 +37,9 @@ export class Renderer {
       refused: notify,
     });
     this.connection.subscribe<Schedule>("schedule", (schedule) => this.play(schedule));
+    this.connection.subscribe<Update>("update", (update) => {
+      if (update.schedule === this.schedule?.id) this.stage?.updateScene(update.scene);
+    });
     this.connection.subscribe<RunState>("run", (run) => this.follow(run));
     this.connection.subscribe<Problem>("problem", (problem) => notify(problem.text));
     document.addEventListener("visibilitychange", () => this.update());

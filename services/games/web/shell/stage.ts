@@ -42,6 +42,10 @@ export class Stage {
     if (text !== "{}" && text !== JSON.stringify(this.scene)) this.scene = scene;
   }
 
+  updateScene(changes: object): void {
+    if (this.scene) this.setScene({ ...this.scene, ...changes });
+  }
+
   draw(frame: Omit<Frame<unknown, unknown>, "scene">): void {
     const { game, scene } = this;
     if (!game) return;
