@@ -58,7 +58,7 @@ def _parse(name: str, content: bytes) -> Recording:
         raise ValueError("the rate is not positive")
     names = [str(label) for label in parameters.get("ChannelNames", [])][:n_channels]
     names += [f"Channel {number + 1}" for number in range(len(names), n_channels)]
-    markers = _markers(states, sfreq, speller="TargetDefinitions" in parameters)
+    markers = _markers(states, sfreq, parameters)
     return Recording(name, data, sfreq, names, [channel_type(name) for name in names], markers, states, parameters)
 
 
@@ -125,9 +125,9 @@ def _state(vectors: np.ndarray, first_bit: int, length: int) -> np.ndarray:
     return (values & np.uint64(2**length - 1)).astype(np.int32 if length < 32 else np.int64)
 
 
-def _markers(states: dict[str, np.ndarray], sfreq: float, speller: bool) -> list[Marker]:
+def _markers(states: dict[str, np.ndarray], sfreq: float, parameters: dict[str, Any]) -> list[Marker]:
     labelled = "StimulusType" in states and bool(states["StimulusType"].any())
-    if "StimulusCode" not in states or not (speller or labelled):
+    if "StimulusCode" not in states or not ("TargetDefinitions" in parameters or labelled):
         return [
             Marker(float(start), f"{state}/{value}", length / sfreq, role=value)
             for state in ("TargetCode", "StimulusCode")
@@ -143,6 +143,17 @@ def _markers(states: dict[str, np.ndarray], sfreq: float, speller: bool) -> list
         group = int(states["StimulusCode"][start])
         flashes.append(Marker(float(start), str(code.value), length / sfreq, data={"group": group}))
     last = len(states["StimulusCode"]) - 1
-    starts = [Marker(float(start), str(Code.TRIAL_START.value), implied=True) for start, _ in letters]
+    data = {"matrix": matrix} if (matrix := _matrix(parameters)) else {}
+    starts = [Marker(float(start), str(Code.TRIAL_START.value), data=data, implied=True) for start, _ in letters]
     stops = [Marker(float(min(sum(letter), last)), str(Code.TRIAL_STOP.value), implied=True) for letter in letters]
     return starts + flashes + stops
+
+
+def _matrix(parameters: dict[str, Any]) -> list[list[str]]:
+    """The text that each key enters, in rows. Of several menus, the first."""
+    keys = parameters.get("TargetDefinitions", [])
+    keys = keys[0][0] if keys and isinstance(keys[0][0], list) else keys
+    columns = parameters.get("NumMatrixColumns") or "0"
+    width = int(columns[0] if isinstance(columns, list) else columns)
+    entered = [str(key[min(1, len(key) - 1)]) for key in keys]
+    return [entered[start : start + width] for start in range(0, len(entered), width)] if width > 0 else []
