@@ -69,8 +69,9 @@ class Recording:
         """Only the EEG channels or, where none is marked as such, all but the triggers."""
         keep = [index for index, kind in enumerate(self.ch_types) if kind == "eeg"]
         keep = keep or [index for index, kind in enumerate(self.ch_types) if kind != "stim"]
-        if len(keep) == len(self.ch_names):
-            return self
+        return self if len(keep) == len(self.ch_names) else self.pick(keep)
+
+    def pick(self, keep: list[int]) -> "Recording":
         return replace(
             self,
             data=self.data[:, keep],

@@ -49,7 +49,7 @@ class _Stream:
 def read(path: Path, options: Options) -> Recording:
     if (about := journal.about(path)) is not None:
         return run.read(path, options, about)
-    notes = []
+    notes: list[str] = []
     with path.open("rb") as file:
         walk = Walk(file)
         streams = _streams(walk)
