@@ -123,7 +123,7 @@ def test_a_model_keeps_the_frequencies_of_the_tags_and_refuses_others():
         ({"frequencies": [6, 10, 15, 20]}, "Label_04 has 0"),
         ({"frequencies": [6, 6, 15]}, "must differ"),
         ({"window": [2, 2.2]}, "0.5 s or more"),
-        ({"decoder": "fbca"}, "Did you mean 'fbcca'"),
+        ({"decoder": "fbca"}, "'csp-lda' or 'fbcca'"),
     ],
 )
 def test_settings_that_do_not_fit_are_named(settings, complaint):

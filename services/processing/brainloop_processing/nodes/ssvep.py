@@ -4,14 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from brainloop.codes import Code, code_name
 from brainloop.errors import BrainloopError
-from brainloop.settings import BaseSettings, unknown, validate
+from brainloop.settings import BaseSettings, validate
 from brainloop_processing.channels import canonical
 from brainloop_processing.items import MAX_MISSING, Control, Epoch, Event, Score, Signal
 from brainloop_processing.node import Learner, Node, State
@@ -94,13 +94,11 @@ class SsvepClassifier(Learner):
     name = "ssvep-classifier"
 
     class Settings(_Trials):
-        decoder: str = CcaRiemann.name
+        decoder: Literal["cca-riemann", "riemann", "csp-lda", "fbcca"] = "cca-riemann"
         live_window: float = Field(1.5, ge=0.5, le=6)
         """Seconds of EEG behind each continuous command."""
 
     def __init__(self, settings: Any) -> None:
-        if settings.decoder not in METHODS:
-            raise unknown("SSVEP decoder", settings.decoder, METHODS)
         self._kind = METHODS[settings.decoder]
         self._frequencies: Sequence[float] | None = settings.frequencies
         self._trials: list[Trial] = []
