@@ -59,6 +59,8 @@ def open_table(path: Path) -> Table:
     titles = next((cells for cells in reversed(above) if _filled(cells) > least and cells[0][:1] not in ("#", "%")), [])
     if not titles and above and above[-1][0].startswith("#") and len(above[-1]) == len(values[0]) > 1:
         titles = [above[-1][0].lstrip("# "), *above[-1][1:]]  # As NumPy writes a header.
+    elif not titles and above and above[-1][0][:1] not in ("#", "%"):
+        titles = above[-1]  # Too short for the rows, which is an error: decimal commas may have split them.
     rows = (
         (line, cells)
         for line, cells in itertools.islice(_rows(text, delimiter), first, None)
