@@ -1,5 +1,6 @@
 """The recorder's file, without a stack."""
 
+import os
 import tracemalloc
 
 import numpy as np
@@ -51,10 +52,12 @@ def recorded(path, messages):
 
 
 def test_a_file_cut_at_any_byte_opens_with_every_whole_chunk(tmp_path):
-    sizes = recorded(tmp_path / "whole.xdf", MESSAGES)
-    content, cut = (tmp_path / "whole.xdf").read_bytes(), tmp_path / "cut.xdf"
-    for size in range(len(content) + 1):
-        cut.write_bytes(content[:size])
+    cut = tmp_path / "cut.xdf"
+    sizes = recorded(cut, MESSAGES)
+    (marker,) = read(cut).markers
+    assert (marker.sample, marker.items, marker.ref, marker.data) == (2.25, [3], "é", EVENT.data)
+    for size in reversed(range(sizes[-1])):
+        os.truncate(cut, size)
         if size < sizes[2]:
             with pytest.raises(BrainloopError, match=r"again|does not begin"):
                 read(cut)
@@ -62,8 +65,6 @@ def test_a_file_cut_at_any_byte_opens_with_every_whole_chunk(tmp_path):
         recording = read(cut)
         np.testing.assert_array_equal(recording.data, DATA[: 4 * sum(sizes[at] <= size for at in (2, 4, 5))])
         assert size < sizes[3] or len(recording.markers) == 1
-    (marker,) = recording.markers
-    assert (marker.sample, marker.items, marker.ref, marker.data) == (2.25, [3], "é", EVENT.data)
 
 
 def test_a_cut_file_is_carried_on_with_nothing_doubled(tmp_path):
