@@ -6,7 +6,7 @@ from typing import Any
 from brainloop_benchmarks._stack import play, scratch_stack
 from brainloop_cli.progress import progress_bar
 
-SEEDS = range(1, 6)
+SEEDS = range(1, 4)
 CONDITIONS: dict[str, dict[str, Any]] = {
     **{decoder: {"decoder": decoder} for decoder in ("cca-riemann", "riemann", "csp-lda", "fbcca")},
     "no_response": {"simulator.response": 0},

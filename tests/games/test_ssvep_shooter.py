@@ -82,9 +82,9 @@ def test_a_whole_game_follows_the_papers_protocol(stack):
     assert starts[1:] - stops[:-1] == pytest.approx(4, abs=0.05)
 
 
-def test_with_no_response_the_ship_does_not_win(stack):
-    result = stack.play(GAME, settings={"simulator.response": 0, "calibration_trials": 8, "targets": 3})
-    assert result["success_rate"] <= 1 / 3
+def test_with_no_response_the_ship_does_not_win(stack, stored):
+    result = stack.play(GAME, model=stored, settings={"simulator.response": 0, "targets": 2})
+    assert result["seconds"] == [None, None] and result["success_rate"] == 0
 
 
 def test_fbcca_plays_at_once_and_a_seed_repeats_it(stack):

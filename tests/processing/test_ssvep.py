@@ -76,6 +76,13 @@ def test_a_score_depends_on_its_window_alone_at_any_scale(decoder):
     )
 
 
+def test_strong_mains_hum_changes_little():
+    clean = first_trials(later(), 4)
+    hum = 100e-6 * np.outer(np.sin(2 * np.pi * 50.03 * np.arange(clean.n_samples) / 256), [1, 0.4, 0.7, 1.5])
+    humming, quiet = (offline.predict(model(), replace(clean, data=clean.data + added)) for added in (hum, 0))
+    assert np.exp(table(humming)) == pytest.approx(np.exp(table(quiet)), abs=0.05)
+
+
 def test_commands_come_ten_times_a_second_whatever_the_chunks():
     small, large = (
         list(offline.run(Graph.from_model(model(), {}), first_trials(later()), size)) for size in (13, 5000)

@@ -21,7 +21,7 @@ from brainloop_processing.ssvep.csp_lda import CspLda
 from brainloop_processing.ssvep.fbcca import Fbcca
 from brainloop_processing.ssvep.learned import CcaRiemann, Riemann
 from brainloop_processing.ssvep.method import Method
-from brainloop_processing.ssvep.spectra import SFREQ, flattened
+from brainloop_processing.ssvep.spectra import SFREQ, flattened, is_flat
 from brainloop_processing.ssvep.trials import Gatherer, Trial, examples
 
 METHODS: dict[str, type[Method]] = {method.name: method for method in (CcaRiemann, Riemann, CspLda, Fbcca)}
@@ -40,7 +40,7 @@ def _distinct(frequencies: list[float]) -> list[float]:
 
 
 Frequencies = Annotated[
-    list[Annotated[float, Field(ge=3, le=90)]], Field(min_length=1, max_length=64), AfterValidator(_distinct)
+    list[Annotated[float, Field(ge=3, le=45)]], Field(min_length=1, max_length=64), AfterValidator(_distinct)
 ]
 
 
@@ -125,7 +125,7 @@ class SsvepClassifier(Learner):
         if windows := list(self._windows.on_signal(signal)):
             scores = self._scores("live", np.array([window.data for window in windows]))
             for window, row in zip(windows, scores, strict=True):
-                if window.missing > MAX_MISSING or not np.ptp(window.data, axis=1).any():
+                if window.missing > MAX_MISSING or is_flat(window.data):
                     yield Control(window.onset, window.time, 0.0, Code.LABEL_00)
                 else:
                     yield Control(window.onset, window.time, *self._verdict(row))

@@ -14,16 +14,23 @@ SFREQ = 256.0
 """Of every window, whatever the amplifier's."""
 HIGHEST_HZ = 46.0
 """Harmonics above this would meet the mains."""
+MAINS_HZ = (50.0, 60.0, 100.0, 120.0)
 
 
 def harmonics(frequency: float, count: int) -> tuple[float, ...]:
     return (frequency, *(frequency * number for number in range(2, count + 1) if frequency * number < HIGHEST_HZ))
 
 
+def is_flat(window: np.ndarray) -> bool:
+    """On every channel, but for a filter's rounding errors."""
+    return bool(np.ptp(window, axis=-1).max() <= 1e-10 * np.abs(window).max())
+
+
 def flattened(windows: np.ndarray) -> np.ndarray:
-    """Differences, which remove the offset and level the 1/f background, at a typical amplitude of 1."""
-    slopes = np.diff(windows, prepend=windows[..., :1])
-    slopes -= slopes.mean(axis=-1, keepdims=True)
+    """Differences, which level the 1/f background, with no offset or mains hum, at a typical amplitude of 1."""
+    slopes = np.diff(windows)
+    nuisance = _nuisance(slopes.shape[-1])
+    slopes = np.pad(slopes - slopes @ nuisance @ nuisance.T, ((0, 0), (0, 0), (1, 0)))
     spreads = np.sort(slopes.std(axis=-1), axis=-1)
     median_live = spreads[np.arange(len(spreads)), (spreads.shape[1] - 1 + (spreads == 0).sum(axis=1)) // 2]
     return slopes / np.where(median_live > 0, median_live, 1.0)[:, None, None]
@@ -68,6 +75,13 @@ class Spectrum:
         white = riemann.whitener(scatter(band) * band.shape[-1]) @ band
         shared = white[:, None] @ _bases(self._count, low, high, tuple(references))
         return np.linalg.eigvalsh(shared.swapaxes(-1, -2) @ shared)[..., -1].clip(0)
+
+
+@lru_cache(maxsize=16)
+def _nuisance(count: int) -> np.ndarray:
+    """An orthonormal basis of a constant and the mains. The ramps follow a hum that is a little off its frequency."""
+    hum = _sinusoids(count, MAINS_HZ)
+    return np.linalg.qr(np.vstack([np.ones(count), hum, hum * np.linspace(-1, 1, count)]).T)[0]
 
 
 @lru_cache(maxsize=64)

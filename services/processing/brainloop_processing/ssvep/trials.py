@@ -9,7 +9,7 @@ from brainloop_processing.history import History
 from brainloop_processing.items import MAX_MISSING, Event, Signal
 from brainloop_processing.nodes.epochs import LATE_EVENT_SECONDS
 from brainloop_processing.ssvep.method import Examples
-from brainloop_processing.ssvep.spectra import SFREQ, flattened
+from brainloop_processing.ssvep.spectra import SFREQ, flattened, is_flat
 
 SETTLED_SECONDS = 1.0
 """From the start of the flicker until the gaze and the response have settled."""
@@ -67,7 +67,7 @@ class Gatherer:
         # A recording may end in the middle of a trial.
         stop = max(self._window[1], min(stop, self._history.stop / self._history.sfreq - event.onset))
         data, missing = self._history.at(event.onset + start + np.arange(round((stop - start) * SFREQ) + 1) / SFREQ)
-        if missing <= MAX_MISSING and np.ptp(data, axis=1).any():
+        if missing <= MAX_MISSING and not is_flat(data):
             self._trials.append(Trial(event.code - Code.LABEL_00, start, data))
 
 

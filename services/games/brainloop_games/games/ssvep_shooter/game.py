@@ -37,7 +37,7 @@ class SsvepShooter(Game):
         targets: int = Field(8, ge=0, le=24)
         """0 only calibrates."""
         calibration_trials: int = Field(32, ge=8, le=200, multiple_of=4)
-        frequencies: list[Annotated[float, Field(ge=3, le=90)]] | None = Field(None, min_length=3, max_length=3)
+        frequencies: list[Annotated[float, Field(ge=3, le=45)]] | None = Field(None, min_length=3, max_length=3)
         """Of left, right and fire, in Hz. By default, the nearest to 6, 10 and 15 that the display can show."""
         check: bool = False
         """Instead of playing, test whether the model is still good."""
