@@ -1,13 +1,18 @@
 """Real stacks for tests, and waiting on conditions."""
 
+import os
+import ssl
+import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import httpx
 
 from brainloop import Bus
+from brainloop.keyring import Keyring
 from brainloop_cli.supervisor import Supervisor, local_config
 
 BRAINLOOP = str(Path(sys.executable).with_name("brainloop"))
@@ -42,11 +47,18 @@ class Stack:
         self.supervisor = supervisor
         self.config = supervisor.config
         self.url = supervisor.api.url
-        self.api = httpx.Client(base_url=f"{self.url}/api/v1", timeout=PATIENCE, trust_env=False)
+        self.token = Keyring(self.config.keys).token() if self.config.keys else None
+        self.api = httpx.Client(
+            base_url=f"{self.url}/api/v1",
+            timeout=PATIENCE,
+            trust_env=False,
+            headers={"Authorization": f"Bearer {self.token}"} if self.token else {},
+            verify=ssl.create_default_context(cafile=self.config.tls_certificate),
+        )
         self._buses = []
 
-    def bus(self, *topics):
-        bus = Bus(str(self.config.bus), timeout=PATIENCE)
+    def bus(self, *topics, key=None):
+        bus = Bus(str(self.config.bus), key=key or self.config.key, timeout=PATIENCE)
         self._buses.append(bus)
         bus.subscribe(*topics)
         return bus
@@ -78,11 +90,26 @@ class Stack:
 
 
 @contextmanager
-def running_stack(data):
-    with Supervisor(local_config(None, None, data)) as supervisor:
+def running_stack(data, **config):
+    with Supervisor(replace(local_config(None, None, data), **config)) as supervisor:
         stack = Stack(supervisor)
         try:
             yield stack
         finally:
             stack.close_buses()
             stack.api.close()
+
+
+@contextmanager
+def serving(*arguments, prefix=(), environment=None, **options):
+    """`brainloop serve` as a process of its own."""
+    command = [*prefix, BRAINLOOP, "serve", *map(str, arguments)]
+    with subprocess.Popen(command, env=os.environ | (environment or {}), text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()

@@ -1,4 +1,4 @@
-"""Runs one service for the supervisor: `python -m brainloop_cli.child NAME`."""
+"""Runs one service in this process. The supervisor starts it as `python -m brainloop_cli.child NAME`."""
 
 import logging
 import os
@@ -10,6 +10,7 @@ from pkgutil import resolve_name
 
 from brainloop.config import Config
 from brainloop.errors import BrainloopError
+from brainloop_cli import logs
 
 SERVICES = {
     "bus": "brainloop_bus.service:Broker",
@@ -22,15 +23,24 @@ SERVICES = {
 GRACE_SECONDS = 5.0
 
 
-def main(name: str) -> None:
-    logging.basicConfig(format=f"{name}: %(message)s")
+log = logging.getLogger("brainloop_cli")
+
+
+def serve(name: str, supervised: bool) -> None:
+    config = Config.from_environment()
+    logs.configure(f"{name}-{config.instance}" if config.instance else name, verbose=not supervised)
     stopping = threading.Event()
-    signal.signal(signal.SIGTERM, lambda *_: stopping.set())
-    threading.Thread(target=_follow_supervisor, args=(stopping,), daemon=True).start()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stopping.set())
+    if supervised:
+        threading.Thread(target=_follow_supervisor, args=(stopping,), daemon=True).start()
     try:
-        resolve_name(SERVICES[name])(Config.from_environment()).serve(stopping)
+        service = resolve_name(SERVICES[name])(config)
+        log.info("Running, with the bus at %s.", config.bus)
+        service.serve(stopping)
     except BrainloopError as error:
-        sys.exit(str(error))
+        log.error("%s", error)
+        sys.exit(1)
 
 
 def _follow_supervisor(stopping: threading.Event) -> None:
@@ -42,4 +52,4 @@ def _follow_supervisor(stopping: threading.Event) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    serve(sys.argv[1], supervised=True)

@@ -1,17 +1,40 @@
 """Options that several commands share."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from brainloop.config import Config
 from brainloop.errors import BrainloopError
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting; VALUE is YAML.")]
 Data = Annotated[Path | None, typer.Option(help="The folder for models, scenarios, subjects and recordings.")]
 Port = Annotated[int | None, typer.Option(min=1, max=65535, help="The port of the web pages and the API.")]
-BusPort = Annotated[int | None, typer.Option(min=1, max=65533, help="The first of the bus's three ports.")]
+BusPort = Annotated[int | None, typer.Option(min=1, max=65532, help="The first of the bus's four ports.")]
+
+BusAddress = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Where the bus is.")]
+Keys = Annotated[Path | None, typer.Option(metavar="FOLDER", help="The folder from `brainloop keys`.")]
+Listen = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Beyond loopback this needs --keys.")]
+AllowHost = Annotated[list[str] | None, typer.Option(metavar="NAME", help="A name that the gateway answers to.")]
+AllowOrigin = Annotated[list[str] | None, typer.Option(metavar="URL", help="A site whose pages may use the gateway.")]
+TlsCertificate = Annotated[Path | None, typer.Option(metavar="PEM", help="Serve HTTPS with this certificate.")]
+TlsKey = Annotated[Path | None, typer.Option(metavar="PEM", help="The certificate's private key.")]
+
+
+def configured(
+    data: Path | None, hosts: list[str] | None = None, origins: list[str] | None = None, **flags: Any
+) -> Config:
+    """The environment's configuration, with the flags that were given on top."""
+    flags |= {
+        "data": data and data.absolute(),
+        "replay_folder": data and data.absolute() / "recordings",
+        "allowed_hosts": tuple(hosts or ()),
+        "allowed_origins": tuple(origin.rstrip("/") for origin in origins or ()),
+    }
+    return replace(Config.from_environment(), **{name: value for name, value in flags.items() if value})
 
 
 def parse_settings(pairs: list[str] | None) -> dict[str, Any]:

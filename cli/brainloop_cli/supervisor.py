@@ -9,12 +9,14 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
 from brainloop.address import Address
-from brainloop.config import Config, default_data_folder
+from brainloop.config import LOOPBACK, Config, default_data_folder
 from brainloop.errors import BrainloopError
+from brainloop.keyring import Keyring
 from brainloop_cli.api import Api
 from brainloop_cli.child import GRACE_SECONDS, SERVICES
 
@@ -29,10 +31,10 @@ def local_config(port: int | None, bus_port: int | None, data: Path | None, repl
     spare = next(
         first
         for first in random.SystemRandom().sample(SPARE_PORTS, 1000)
-        if all(_refusal(first + step) is None for step in range(4))
+        if all(_refusal(LOOPBACK, first + step) is None for step in range(5))
     )
     data = (data or default_data_folder()).absolute()
-    return Config(Address(port=bus_port or spare), port or spare + 3, data, replay or data / "recordings")
+    return Config(Address(port=bus_port or spare), port or spare + 4, data, replay or data / "recordings")
 
 
 def stop_on_signals() -> None:
@@ -46,7 +48,9 @@ def stop_on_signals() -> None:
 class Supervisor:
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.api = Api(f"http://127.0.0.1:{config.http_port}")
+        config.require_keys_beyond_loopback()
+        token = Keyring(config.keys).token() if config.keys else None
+        self.api = Api(config.url, token)
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._restart_the_dead, daemon=True)
@@ -70,6 +74,8 @@ class Supervisor:
         self._closing.set()
         if self._watcher.is_alive():
             self._watcher.join()
+            with suppress(BrainloopError):  # So that its recording and its model are closed in order.
+                self.api.call("POST", "/runs/current/stop", timeout=GRACE_SECONDS)
         # The bus goes last, so that the others can say goodbye.
         for last in (False, True):
             group = [process for name, process in self.processes.items() if (name == "bus") == last]
@@ -94,15 +100,15 @@ class Supervisor:
 
     def _check_ports(self) -> None:
         if self.config.http_port in self.config.bus.ports:
-            raise BrainloopError(f"Port {self.config.http_port} is one of the bus's three. Choose another --port.")
+            raise BrainloopError(f"Port {self.config.http_port} is one of the bus's four. Choose another --port.")
         wanted = [
             (self.config.http_port, "--port"),
             *((port, "--bus-port") for port in self.config.bus.ports),
         ]
         for port, flag in wanted:
-            if refusal := _refusal(port):
+            if refusal := _refusal(self.config.listen, port):
                 raise BrainloopError(
-                    f"Cannot listen on port {port}: {refusal}. "
+                    f"Cannot listen on {self.config.listen}, port {port}: {refusal}. "
                     f"Stop the program that has it, perhaps another brainloop, or choose another with {flag}."
                 )
 
@@ -112,13 +118,13 @@ class Supervisor:
             for name, process in self.processes.items():
                 if process.poll() is not None:
                     raise BrainloopError(f"The {name} service could not start. Its message above gives the cause.")
-            if self.api.is_ready():
+            if self.api.alive() >= SERVICES.keys():
                 return
             time.sleep(0.05)
         raise BrainloopError(f"The services were not ready within {START_SECONDS} s. Check the machine's load.")
 
     def _restart_the_dead(self) -> None:
-        while not self._closing.wait(1.0):
+        while not self._closing.wait(0.5):
             for name, process in self.processes.items():
                 if process.poll() is not None:
                     log.warning("The %s service ended with status %s; starting it again.", name, process.returncode)
@@ -127,9 +133,9 @@ class Supervisor:
                     self._spawn(name)
 
 
-def _refusal(port: int) -> str | None:
+def _refusal(host: str, port: int) -> str | None:
     try:
-        socket.create_server(("127.0.0.1", port)).close()
+        socket.create_server((host, port)).close()
     except OSError as error:
         return os.strerror(error.errno or 0).lower()
     return None

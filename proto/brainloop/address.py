@@ -1,4 +1,4 @@
-"""Where the bus is: a host and three ports in a row."""
+"""Where the bus is: a host and four ports in a row."""
 
 import os
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Address:
         """From `host` or `host:port`; by default from BRAINLOOP_BUS, or else this machine."""
         text = text or os.environ.get("BRAINLOOP_BUS") or cls.host
         host, colon, port = text.strip().removeprefix("tcp://").partition(":")
-        if not host or (colon and not (port.isdecimal() and 0 < int(port) < 65534)):
+        if not host or (colon and not (port.isdecimal() and 0 < int(port) < 65533)):
             raise BrainloopError(f"{text!r} is not a bus address. Write it as 127.0.0.1:{DEFAULT_PORT}.")
         return cls(host, int(port or DEFAULT_PORT))
 
@@ -27,7 +27,7 @@ class Address:
 
     @property
     def ports(self) -> range:
-        return range(self.port, self.port + 3)
+        return range(self.port, self.port + 4)
 
     @property
     def clock(self) -> str:
@@ -40,3 +40,8 @@ class Address:
     @property
     def subscribe(self) -> str:
         return f"tcp://{self.host}:{self.port + 2}"
+
+    @property
+    def games(self) -> str:
+        """Like `subscribe`, with only the topics that a game's key may read."""
+        return f"tcp://{self.host}:{self.port + 3}"

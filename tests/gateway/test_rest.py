@@ -1,9 +1,6 @@
-import os
-import signal
 from urllib.parse import quote
 
 import pytest
-from stacks import wait_until
 
 SCENARIO = "format: 1\nname: raw\nnodes: {eeg: {type: source}}  # mine\n"
 
@@ -94,11 +91,3 @@ def test_other_sites_and_large_bodies_are_refused(stack):
     assert stack.api.get("/services", headers={"Host": "other.example"}).status_code == 403
     assert stack.api.put("/scenarios/big", content=b"#" * (2**20 + 1)).status_code == 413
     assert stack.api.post("/runs", content=b"{", headers={"Content-Type": "application/json"}).status_code == 422
-
-
-def test_a_killed_service_is_restarted_and_its_run_fails_clearly(own_stack):
-    run = own_stack.start(game="brain-invaders")
-    os.kill(own_stack.pids()["tagging"], signal.SIGKILL)
-    assert "tagging service was lost" in own_stack.wait_for_run(run)["error"]
-    wait_until(own_stack.supervisor.api.is_ready)
-    own_stack.start()

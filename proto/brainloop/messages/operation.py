@@ -11,6 +11,8 @@ class Source:
     stream: str
     driver: str
     settings: dict[str, Any] = field(default_factory=dict)
+    service: str = "acquisition"
+    """The instance that opens it."""
 
 
 @dataclass(kw_only=True)
@@ -23,6 +25,8 @@ class Run:
     subject: str | None = None
     virtual: bool = False
     """Time starts at 0 and moves as fast as the services can follow."""
+    services: list[str] = field(default_factory=list)
+    """Those that take part, in the order of starting."""
     followers: list[str] = field(default_factory=list)
     """The services that virtual time waits for, in the order that data reaches them."""
     scenario: dict[str, Any] | None = None
@@ -65,6 +69,14 @@ class Heartbeat(Message):
     lost: int = 0
     """Messages missed, by gaps in sequence numbers."""
     malformed: int = 0
+    time: float = 0.0
+    uptime: float = 0.0
+    queue: int = 0
+    """Messages waiting to be handled."""
+    latency: float | None = None
+    """The longest time, over the last second, from a block's last sample until this service was done with it."""
+    clock_offset: float = 0.0
+    clock_round_trip: float = 0.0
     status: dict[str, Any] = field(default_factory=dict)
 
 

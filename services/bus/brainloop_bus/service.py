@@ -2,46 +2,72 @@
 
 import threading
 import time
+from dataclasses import replace
 
 import zmq
 
 from brainloop import wire
-from brainloop.client import QUEUE_MESSAGES
+from brainloop.client import configure_socket
 from brainloop.config import Config
 from brainloop.errors import BrainloopError, Malformed
+from brainloop.keyring import Keyring
+from brainloop.keys import GAME_TOPICS, permits
+from brainloop_bus.access import AllowList
 
-_SUBSCRIBE_TO_SYNC = b"\x01sync."
+HEAD_START_SECONDS = 0.4
+"""After a restart, subscribers reconnect for this long before what publishers have queued is let through."""
+MAX_SMALL_FRAME_BYTES = 4096
 
 
 class Broker:
     def __init__(self, config: Config) -> None:
+        config.require_keys_beyond_loopback()
+        address = replace(config.bus, host=config.listen)
         self._context: zmq.Context = zmq.Context()
+        self._allowed = AllowList(self._context, Keyring(config.keys)) if config.keys else None
         try:
-            self._clock = self._bind(zmq.ROUTER, config.bus.clock)
-            self._in = self._bind(zmq.PULL, config.bus.publish)
-            self._out = self._bind(zmq.XPUB, config.bus.subscribe)
+            self._clock = self._bind(zmq.ROUTER, address.clock, "anyone")
+            self._in = self._bind(zmq.PULL, address.publish, "writers")
+            self._out = self._bind(zmq.XPUB, address.subscribe, "services")
+            self._games = self._bind(zmq.XPUB, address.games, "anyone")
         except BrainloopError:
-            self._context.destroy(linger=0)
+            self._close()
             raise
 
     def serve(self, stopping: threading.Event) -> None:
-        handlers = {self._clock: self._tell_time, self._in: self._forward, self._out: self._confirm}
         poller = zmq.Poller()
-        for socket in handlers:
+        for socket in (self._clock, self._out, self._games):
             poller.register(socket, zmq.POLLIN)
+        opens = time.monotonic() + HEAD_START_SECONDS
+        while time.monotonic() < opens:
+            self._handle(poller.poll(20))
+        poller.register(self._in, zmq.POLLIN)
         while not stopping.is_set():
-            for socket, _ in poller.poll(250):
-                handlers[socket]()
-        self._context.destroy(linger=0)
+            self._handle(poller.poll(250))
+        self._close()
+
+    def _handle(self, ready: list[tuple[zmq.Socket, int]]) -> None:
+        for socket, _ in ready:
+            if socket is self._in:
+                self._forward()
+            elif socket is self._clock:
+                self._tell_time()
+            else:
+                self._confirm(socket)
 
     def _forward(self) -> None:
-        self._out.send_multipart(self._in.recv_multipart(copy=False), copy=False)
+        frames = self._in.recv_multipart(copy=False)
+        topic = frames[0].bytes
+        if self._allowed is None or permits(self._allowed.role(frames[0]).writes, topic):
+            self._out.send_multipart(frames, copy=False)
+            if permits(GAME_TOPICS, topic):
+                self._games.send_multipart(frames, copy=False)
 
-    def _confirm(self) -> None:
+    def _confirm(self, socket: zmq.Socket) -> None:
         # Subscriptions arrive in order, so the ones before this are in force.
-        subscription = self._out.recv_multipart()[0]
-        if subscription.startswith(_SUBSCRIBE_TO_SYNC):
-            self._out.send_multipart([subscription[1:], wire.pack({"v": wire.VERSION, "type": "sync"})])
+        subscription = socket.recv_multipart()[0]
+        if subscription.startswith(b"\x01sync."):
+            socket.send_multipart([subscription[1:], wire.pack({"v": wire.VERSION, "type": "sync"})])
 
     def _tell_time(self) -> None:
         *route, question = self._clock.recv_multipart()
@@ -53,15 +79,24 @@ class Broker:
             frame = wire.pack({"v": wire.VERSION, "error": str(error)})
         self._clock.send_multipart([*route, frame])
 
-    def _bind(self, kind: int, endpoint: str) -> zmq.Socket:
+    def _bind(self, kind: int, endpoint: str, domain: str) -> zmq.Socket:
         socket = self._context.socket(kind)
-        socket.hwm = QUEUE_MESSAGES
-        socket.maxmsgsize = wire.MAX_FRAME_BYTES
+        configure_socket(socket)
+        socket.maxmsgsize = wire.MAX_FRAME_BYTES if kind == zmq.PULL else MAX_SMALL_FRAME_BYTES
+        if kind == zmq.XPUB:
+            socket.xpub_verbose = True  # Or a client that reconnects before its old connection is gone is not answered.
+        if self._allowed:
+            self._allowed.secure(socket, domain)
         try:
             socket.bind(endpoint)
         except zmq.ZMQError as error:
             socket.close(linger=0)
             raise BrainloopError(
-                f"The bus cannot listen on {endpoint}: {error.strerror}. Choose other ports with --bus-port."
+                f"The bus cannot listen on {endpoint}: {error.strerror}. Choose another address or other ports."
             ) from error
         return socket
+
+    def _close(self) -> None:
+        if self._allowed:
+            self._allowed.close()
+        self._context.destroy(linger=0)

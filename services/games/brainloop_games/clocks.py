@@ -1,6 +1,7 @@
 """The time of a game: real, virtual, or a recording's."""
 
 from brainloop.client import Bus
+from brainloop.messages import Run
 
 STEP_SECONDS = 0.125
 
@@ -27,9 +28,9 @@ class VirtualClock(RealClock):
 
     virtual = True
 
-    def __init__(self, bus: Bus, followers: list[str]) -> None:
+    def __init__(self, bus: Bus, run: Run) -> None:
         super().__init__(bus)
-        self._followers = followers
+        self._run = run
         self._now = 0.0
         self._more = True
 
@@ -48,8 +49,8 @@ class VirtualClock(RealClock):
     def move_to(self, time: float) -> None:
         while self._now < time:
             self._now = min(time, self._now + 30)  # Short enough that no queue overflows.
-            self._more = self._bus.request("acquisition", "advance", until=self._now, timeout=120)
-            self._bus.settle(self._followers)
+            self._more = self._bus.request(self._run.sources[0].service, "advance", until=self._now, timeout=120)
+            self._bus.settle(self._run.followers)
 
 
 class RecordingClock(VirtualClock):

@@ -8,11 +8,13 @@ from brainloop import plugins
 from brainloop.client import Bus
 from brainloop.codes import Code
 from brainloop.config import Config
+from brainloop.journal import Journal
 from brainloop.messages import Outcome, Run
 from brainloop.service import Service
 from brainloop.settings import validate
 from brainloop_games.game import Game, Plan
 from brainloop_games.headless import HeadlessRenderer
+from brainloop_games.resumable import ResumableStage
 from brainloop_games.stage import Stage, Stopped
 
 
@@ -23,6 +25,8 @@ class Games(Service):
         super().__init__(config)
         self._stopping = threading.Event()
         self._threads: list[threading.Thread] = []
+        self._journal: Journal | None = None
+        self._outcome: Outcome | None = None
 
     def start(self, run: Run) -> None:
         if run.game is None:
@@ -30,7 +34,9 @@ class Games(Service):
         game = _game(run.game, run.game_settings, run.seed)
         self._stopping = threading.Event()
         renderer = HeadlessRenderer(Bus(str(self.config.bus), name="headless")) if run.headless else None
-        stage = Stage(Bus(str(self.config.bus), name="stage"), run, self._stopping, renderer.id if renderer else None)
+        parts = Bus(str(self.config.bus), name="stage"), run, self._stopping, renderer.id if renderer else None
+        self._journal = None if run.virtual else Journal(self.config.state_file(self.name), run.id)
+        stage = ResumableStage(*parts, self._journal) if self._journal else Stage(*parts)
         self._threads = [threading.Thread(target=self._play, args=(game, stage), daemon=True)]
         if renderer:
             self._threads.append(threading.Thread(target=renderer.serve, args=(self._stopping,), daemon=True))
@@ -42,6 +48,14 @@ class Games(Service):
         while self._threads:
             # A game that waits on a dead service ends by itself once that request times out.
             self._threads.pop().join(timeout=2)
+
+    def forget(self) -> None:
+        if self._journal:
+            self._journal.delete()
+
+    def each_second(self) -> None:
+        if self._outcome and self._outcome.run == self.run_id():
+            self.bus.publish(self._outcome)  # Until the gateway, which may have been away, ends the run.
 
     def do_games(self) -> list[dict[str, Any]]:
         return [plugins.describe(game) | {"title": game.title} for game in plugins.discover("game", Game).values()]
@@ -59,7 +73,9 @@ class Games(Service):
                 if self.run is not stage.run:
                     return  # Its run is over, and the next one must not take the blame.
                 raise
-            stage.bus.publish(Outcome(run=stage.run.id, result=result | {"dropped_frames": stage.dropped_frames}))
+            outcome = Outcome(run=stage.run.id, result=result | {"dropped_frames": stage.dropped_frames})
+            stage.bus.publish(outcome)
+            self._outcome = outcome
 
 
 def _game(name: str, settings: dict[str, Any], seed: int) -> Game:

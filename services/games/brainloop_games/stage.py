@@ -6,6 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -15,8 +16,8 @@ from brainloop.errors import BrainloopError
 from brainloop.messages import (
     Control,
     Cue,
+    Decision,
     Display,
-    Hold,
     Message,
     Onset,
     Progress,
@@ -27,13 +28,13 @@ from brainloop.messages import (
     Trained,
     Update,
 )
+from brainloop_games.attendance import Attendance
 from brainloop_games.clocks import STEP_SECONDS, RealClock, RecordingClock, VirtualClock
 
 M = TypeVar("M", bound=Message)
 
-RENDERER_SILENCE_SECONDS = 3.0
 REPORT_GRACE_SECONDS = 5.0
-NO_RENDERER = "Waiting for the game's page: open it, accept the warning and keep it in view."
+TRAINING_SECONDS = 300.0
 
 
 class Stopped(Exception):
@@ -53,9 +54,10 @@ class Stimulus:
 
 @dataclass
 class Showing:
-    schedule: Schedule
-    pending: dict[int, Stimulus]
-    deadline: float
+    schedule: Schedule | None = None
+    """None for one that was begun before a crash."""
+    pending: dict[int, Stimulus] = field(default_factory=dict)
+    deadline: float = 0.0
     shown: Shown | None = None
     complete: bool | None = None
     """None while it runs."""
@@ -70,28 +72,28 @@ class Stage:
         self.dropped_frames = 0
         self.ignored_holds: set[str] = set()
         """Keys of holds that the game plays on through, unless all of them are in force."""
-        self.recorded: list[tuple[float, int]] | None = bus.request("acquisition", "markers")
+        self.recorded: list[tuple[float, int]] | None = None
         """The times and codes of the recording's events, when the game is played on one."""
         self.clock = RealClock(bus)
         if run.virtual:
-            self.clock = (VirtualClock if self.recorded is None else RecordingClock)(bus, run.followers)
+            self.recorded = bus.request(run.sources[0].service, "markers")
+            self.clock = (VirtualClock if self.recorded is None else RecordingClock)(bus, run)
         self._stopping = stopping
-        self._only_renderer = only_renderer
-        self._display: Display | None = None
-        self._display_heard = 0.0
-        self._holds: dict[str, str] = {}
+        self._attendance = Attendance(run, only_renderer)
+        self._outages_at_begin = 0
         self._inbox: deque[Message] = deque(maxlen=10_000)
-        self._numbers = itertools.count(1)
-        bus.subscribe("display", "onset", "shown", "hold", "decision", "control", "trained")
+        self._ids = itertools.count(1)
+        self._schedules = itertools.count(1)
+        bus.subscribe("display", "onset", "shown", "hold", "heartbeat", "decision", "control", "trained")
 
     def now(self) -> float:
         return self.clock.now()
 
     def tag(self, code: int, **fields: Any) -> None:
-        self.bus.publish(Stim(code=code, **{"time": self.clock.now(), **fields}))
+        self._publish(Stim(code=code, **{"time": self.clock.now(), **fields}))
 
     def new_id(self) -> str:
-        return f"{self.run.id}/{next(self._numbers)}"
+        return f"{self.run.id}/{next(self._ids)}"
 
     def show(self, scene: dict[str, Any], seconds: float) -> None:
         """Show a scene, from its start again if the game is paused meanwhile."""
@@ -108,6 +110,7 @@ class Stage:
     def begin(self, scene: dict[str, Any], seconds: float, stimuli: Sequence[Stimulus] = ()) -> Showing:
         """Start showing a scene that the player steers. Go on with `next_control`."""
         renderer = self.wait_until_ready(scene).renderer
+        self._outages_at_begin = self._outages()
         self._inbox = deque((old for old in self._inbox if not isinstance(old, Control)), self._inbox.maxlen)
         schedule = self._schedule(
             scene, seconds, renderer, cues=[replace(stimulus.cue, tagged=bool(stimulus.tags)) for stimulus in stimuli]
@@ -128,31 +131,8 @@ class Stage:
             self._move_on(showing, step)
 
     def update(self, showing: Showing, **changes: Any) -> None:
-        self.bus.publish(Update(schedule=showing.schedule.id, scene=changes))
-
-    def _move_on(self, showing: Showing, step: float) -> None:
-        schedule = showing.schedule
-        if showing.shown is not None:
-            end = min(showing.shown.time, (schedule.start or 0) + schedule.duration + REPORT_GRACE_SECONDS)
-            until = min(self.clock.now() + step, end)
-            self.clock.shown_until(until)
-            while self._receive(0):
-                pass
-            if until == end or not self.clock.virtual:
-                showing.complete = showing.shown.complete and not showing.pending
-            return
-        message = self._receive(0.1)
-        if isinstance(message, Onset) and message.schedule == schedule.id and message.cue in showing.pending:
-            for tag in showing.pending.pop(message.cue).tags:
-                self.bus.publish(replace(tag, time=message.time))
-        elif isinstance(message, Shown) and message.schedule == schedule.id:
-            self.dropped_frames += message.dropped_frames
-            showing.shown = message
-        elif time.monotonic() > showing.deadline or self._pause_reason() or self._renderer() != schedule.renderer:
-            showing.complete = False
-
-    def _renderer(self) -> str:
-        return self._display.renderer if self._display else ""
+        if showing.schedule is not None:
+            self._publish(Update(schedule=showing.schedule.id, scene=changes))
 
     def wait_until_ready(self, scene: dict[str, Any]) -> Display:
         """Pause until nothing holds the game and a renderer is ready, and return that renderer."""
@@ -161,13 +141,13 @@ class Stage:
         announced, announced_at = None, 0.0
         while reason := self._pause_reason():
             if reason != announced or time.monotonic() > announced_at + 1:
-                self._schedule(scene, 1.0, self._renderer(), paused=reason)
+                self._schedule(scene, 1.0, self._attendance.renderer, paused=reason)
                 announced, announced_at = reason, time.monotonic()
             self._receive(0.1)
-            if self._holds:
+            if self._attendance.holds:
                 self.clock.idle()  # Only fresh EEG can end an artefact's hold.
-        assert self._display is not None
-        return self._display
+        assert self._attendance.display is not None
+        return self._attendance.display
 
     def wait_for(self, kind: type[M], matches: Callable[[M], bool], timeout: float) -> M | None:
         """The first such message within `timeout` seconds of the game's time. Earlier ones are discarded."""
@@ -179,23 +159,55 @@ class Stage:
                 message = self._inbox.popleft()
                 if isinstance(message, kind) and matches(message):
                     return message
+            if self._interrupted():
+                raise Interrupted
             if self.clock.now() > deadline:
                 return None
             self._receive(self.clock.idle())
 
     def train(self, scene: dict[str, Any]) -> None:
         """End the calibration, and wait for the decoder."""
-        self.tag(Code.TRAIN)
-        self.show(scene, 1.0)
-        if not self.wait_for(Trained, lambda trained: trained.run == self.run.id, timeout=300):
-            raise BrainloopError("The scenario was not trained. Check that events reach its classifier.")
+        while True:
+            self.wait_until_ready(scene)
+            self.tag(Code.TRAIN)
+            with suppress(Interrupted):
+                if self.present(scene, 1.0, []):
+                    if self.wait_for(Trained, lambda trained: trained.run == self.run.id, TRAINING_SECONDS):
+                        return
+                    raise BrainloopError("The scenario was not trained. Check that events reach its classifier.")
 
     def progress(self, text: str, done: int, total: int) -> None:
-        self.bus.publish(Progress(run=self.run.id, text=text, done=done, total=total))
+        self._publish(Progress(run=self.run.id, text=text, done=done, total=total))
+
+    def _move_on(self, showing: Showing, step: float) -> None:
+        schedule = showing.schedule
+        if schedule is None:
+            showing.complete = False
+            return
+        if showing.shown is not None:
+            end = min(showing.shown.time, (schedule.start or 0) + schedule.duration + REPORT_GRACE_SECONDS)
+            until = min(self.clock.now() + step, end)
+            self.clock.shown_until(until)
+            while self._receive(0):
+                pass
+            if until == end or not self.clock.virtual:
+                showing.complete = showing.shown.complete and not showing.pending and not self._interrupted()
+            return
+        message = self._receive(0.1)
+        if isinstance(message, Onset) and message.schedule == schedule.id and message.cue in showing.pending:
+            for tag in showing.pending.pop(message.cue).tags:
+                self.bus.publish(replace(tag, time=message.time))
+        elif isinstance(message, Shown) and message.schedule == schedule.id:
+            self.dropped_frames += message.dropped_frames
+            showing.shown = message
+        else:
+            renderer_gone = self._attendance.renderer != schedule.renderer or time.monotonic() > showing.deadline
+            if renderer_gone or self._interrupted() or self._pause_reason():
+                showing.complete = False
 
     def _schedule(self, scene: dict[str, Any], seconds: float, renderer: str, **fields: Any) -> Schedule:
         schedule = Schedule(
-            id=self.new_id(),
+            id=f"{self.bus.id}/{next(self._schedules)}",
             run=self.run.id,
             game=self.run.game or "",
             renderer=renderer,
@@ -207,28 +219,23 @@ class Stage:
         self.bus.publish(schedule)
         return schedule
 
-    def _pause_reason(self) -> str | None:
-        ignored = set() if self.ignored_holds <= self._holds.keys() else self.ignored_holds
-        reasons = (reason for key, reason in self._holds.items() if key not in ignored)
-        return next(reasons, None if self._has_renderer() else NO_RENDERER)
+    def _publish(self, message: Message) -> None:
+        self.bus.publish(message)
 
-    def _has_renderer(self) -> bool:
-        silent = time.monotonic() - self._display_heard > RENDERER_SILENCE_SECONDS
-        return self._display is not None and self._display.ready and not silent
+    def _pause_reason(self) -> str | None:
+        return self._attendance.pause_reason(self.ignored_holds)
+
+    def _outages(self) -> int:
+        return self._attendance.outages + self.bus.reconnections
+
+    def _interrupted(self) -> bool:
+        return self._outages() != self._outages_at_begin
 
     def _receive(self, timeout: float) -> Message | None:
         if self._stopping.is_set():
             raise Stopped
         message = self.bus.receive(timeout)
-        if isinstance(message, Display):
-            is_current = self._display is not None and self._display.renderer == message.renderer
-            if self._only_renderer in (None, message.renderer) and (is_current or not self._has_renderer()):
-                self._display, self._display_heard = message, time.monotonic()
-        elif isinstance(message, Hold):
-            if message.reason is None:
-                self._holds.pop(message.key, None)
-            else:
-                self._holds[message.key] = message.reason
-        elif message is not None and not isinstance(message, Onset | Shown):
+        self._attendance.hear(message)
+        if isinstance(message, Decision | Control | Trained):
             self._inbox.append(message)
         return message

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
 
 from brainloop.errors import BrainloopError, NoAnswer
-from brainloop_gateway import routes
+from brainloop_gateway import operations, routes
 from brainloop_gateway.context import Context
 from brainloop_gateway.errors import NotFound
 from brainloop_gateway.guard import Guard
@@ -25,7 +26,7 @@ class Error(BaseModel):
     """The cause and the remedy."""
 
 
-def create_app(context: Context) -> FastAPI:
+def create_app(context: Context, token: str | None) -> FastAPI:
     app = FastAPI(
         title="brainloop",
         version=version("brainloop"),
@@ -35,7 +36,10 @@ def create_app(context: Context) -> FastAPI:
         responses={"4XX": {"model": Error}, 503: {"model": Error}},
     )
     app.state.context = context
-    app.add_middleware(Guard)
+    origins = context.config.allowed_origins
+    app.add_middleware(CORSMiddleware, allow_origins=origins, allow_methods=["*"], allow_headers=["*"])
+    app.add_middleware(Guard, config=context.config, token=token)
+    app.include_router(operations.router)
     for module in pkgutil.iter_modules(routes.__path__):
         app.include_router(import_module(f"{routes.__name__}.{module.name}").router, prefix="/api/v1")
     app.mount("/assets", StaticFiles(directory=STATIC / "assets", check_dir=False))

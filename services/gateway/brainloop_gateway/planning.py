@@ -12,8 +12,9 @@ from brainloop.messages import Run, Source
 from brainloop.settings import BaseSettings, unknown
 from brainloop.text import parse_yaml
 from brainloop_gateway.errors import NotFound
-from brainloop_gateway.services import FOLLOWERS, Services
+from brainloop_gateway.services import REQUIRED, Services
 from brainloop_gateway.store import Store
+from brainloop_recordings import split_settings
 
 SECTIONS = ("tagging",)
 
@@ -21,6 +22,8 @@ SECTIONS = ("tagging",)
 class SourceRequest(BaseSettings):
     driver: str
     settings: dict[str, JsonValue] = {}
+    instance: str | None = None
+    """The acquisition service that has this amplifier, by its --instance name."""
 
 
 class RunRequest(BaseSettings):
@@ -28,6 +31,8 @@ class RunRequest(BaseSettings):
     """With no game, the scenario just runs on the sources."""
     scenario: str | None = None
     """By default the model's, or else the game's."""
+    instance: str | None = None
+    """Pins the scenario to the processing service with this --instance name."""
     model: str | None = None
     subject: str | None = None
     sources: list[SourceRequest] = Field([], max_length=16)
@@ -50,6 +55,7 @@ class Planned:
 
 class Planner:
     def __init__(self, services: Services, store: Store) -> None:
+        self._services = services
         self._ask = services.ask
         self._store = store
 
@@ -70,24 +76,35 @@ class Planner:
         game_settings = {key: value for key, value in request.settings.items() if key in game_keys}
         needs = self._ask("games", "plan", game=request.game, settings=game_settings) if request.game else {}
         model = None if request.model is None else self._store.models.read(request.model)
-        scenario = self._choose_scenario(request, model, needs.get("scenario"))
+        summary = {} if model is None else self._ask("processing", "check_model", content=model)
+        scenario = self._choose_scenario(request, summary.get("scenario"), needs.get("scenario"))
         parameters = scenario["parameters"] if scenario else {}
+        wanted = request.sources or [SourceRequest(driver="simulator")] * needs.get("players", 1)
+        if any(source.driver == "replay" for source in wanted):
+            request, wanted = _route_file_settings(request, wanted, [*game_keys, *parameters], summary)
         for key in request.settings:
             if "." not in key and key not in game_keys and key not in parameters:
                 raise unknown("setting", key, [*game_keys, *parameters])
-        wanted = needs.get("scenario_settings", {}) | request.settings
-        drivers = {driver["name"]: driver for driver in self._ask("acquisition", "drivers")}
-        sources = _sources(request, needs, drivers)
-        virtual = _is_virtual(request, needs, [drivers[source.driver] for source in sources])
+        sources, drivers = self._sources(wanted, needs.get("driver_settings", {}))
+        _route_source_settings(request, sources)
+        virtual = _is_virtual(request, needs, drivers)
+        acquisitions = list(dict.fromkeys(source.service for source in sources))
+        if virtual and len(acquisitions) > 1:
+            raise BrainloopError("Sources on several machines run in real time only. Use the speed `real`.")
+        processing = self._services.choose("processing", request.instance)
+        recorder = ["recorder"] if request.record and "recorder" in REQUIRED else []
+        settings = needs.get("scenario_settings", {}) | request.settings
         run = Run(
             id=f"{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
             seed=request.seed if request.seed is not None else 0 if virtual else secrets.randbelow(2**31),
             subject=request.subject,
             virtual=virtual,
-            followers=FOLLOWERS,
+            # Each is ready before those that feed it.
+            services=[*recorder, processing, "tagging", *acquisitions, "games"],
+            followers=["tagging", processing, *recorder],
             sources=sources,
             scenario=scenario,
-            scenario_settings={key: value for key, value in wanted.items() if key in parameters},
+            scenario_settings={key: value for key, value in settings.items() if key in parameters},
             model=model,
             game=request.game,
             game_settings=game_settings,
@@ -97,6 +114,18 @@ class Planner:
         )
         return Planned(run, needs.get("calibration_only"))
 
+    def _sources(self, wanted: list[SourceRequest], defaults: dict[str, Any]) -> tuple[list[Source], list[Any]]:
+        sources, drivers = [], []
+        for number, source in enumerate(wanted, start=1):
+            service = self._services.choose("acquisition", source.instance)
+            offered = {driver["name"]: driver for driver in self._services.ask_instance(service, "drivers")}
+            if source.driver not in offered:
+                raise unknown("driver", source.driver, offered)
+            settings = defaults.get(source.driver, {}) | source.settings
+            sources.append(Source(stream=f"p{number}", driver=source.driver, settings=settings, service=service))
+            drivers.append(offered[source.driver])
+        return sources, drivers
+
     def _game_keys(self, name: str | None) -> list[str]:
         if name is None:
             return []
@@ -105,11 +134,10 @@ class Planner:
             raise unknown("game", name, games)
         return list(games[name]["settings"]["properties"])
 
-    def _choose_scenario(self, request: RunRequest, model: bytes | None, default: Any) -> dict[str, Any] | None:
-        if model is None:
+    def _choose_scenario(self, request: RunRequest, scenario: Any, default: Any) -> dict[str, Any] | None:
+        if scenario is None:
             choice = request.scenario or default
             return self.scenario(choice) if isinstance(choice, str) else choice
-        scenario = self._ask("processing", "check_model", content=model)["scenario"]
         if request.scenario is not None and self.scenario(request.scenario)["name"] != scenario["name"]:
             raise BrainloopError(f"The model is for the scenario {scenario['name']}. Leave out one of the two.")
         return scenario
@@ -119,14 +147,19 @@ def _section(request: RunRequest, name: str) -> dict[str, Any]:
     return {key.split(".", 1)[1]: value for key, value in request.settings.items() if key.startswith(f"{name}.")}
 
 
-def _sources(request: RunRequest, needs: dict[str, Any], drivers: dict[str, Any]) -> list[Source]:
-    sources = []
-    wanted = request.sources or [SourceRequest(driver="simulator")] * needs.get("players", 1)
-    for number, source in enumerate(wanted, start=1):
-        if source.driver not in drivers:
-            raise unknown("driver", source.driver, drivers)
-        settings = needs.get("driver_settings", {}).get(source.driver, {}) | source.settings
-        sources.append(Source(stream=f"p{number}", driver=source.driver, settings=settings))
+def _route_file_settings(
+    request: RunRequest, sources: list[SourceRequest], taken: list[str], model: dict[str, Any]
+) -> tuple[RunRequest, list[SourceRequest]]:
+    """Settings about reading a file, such as `events.T1`, go to the replay. A model's own mapping is the default."""
+    options, rest = split_settings(request.settings, taken)
+    reading = options.with_default_events(model.get("events", {})).model_dump(exclude_defaults=True)
+    return request.model_copy(update={"settings": rest}), [
+        source.model_copy(update={"settings": reading | source.settings}) if source.driver == "replay" else source
+        for source in sources
+    ]
+
+
+def _route_source_settings(request: RunRequest, sources: list[Source]) -> None:
     streams = [source.stream for source in sources]
     dotted = [(*key.split(".", 1), value) for key, value in request.settings.items() if "." in key]
     dotted = [entry for entry in dotted if entry[0] not in SECTIONS]
@@ -137,7 +170,6 @@ def _sources(request: RunRequest, needs: dict[str, Any], drivers: dict[str, Any]
             raise unknown("source", owner, {*streams, *(source.driver for source in sources)})
         for chosen_source in chosen:
             chosen_source.settings[str(key)] = value
-    return sources
 
 
 def _is_virtual(request: RunRequest, needs: dict[str, Any], drivers: list[dict[str, Any]]) -> bool:

@@ -37,6 +37,9 @@ class Graph:
         self._order = self._sort()
         self.sources = {name: node for name, node in self.nodes.items() if isinstance(node, Source)}
         self.learners = [node for node in self.nodes.values() if isinstance(node, Learner)]
+        self.on_example: Callable[[str, str, Item], None] | None = None
+        """Sees the node, port and item of each input to a learner that no other learner has shaped."""
+        self._learnt = self._from_learners()
         if not self.sources:
             raise BrainloopError(f"Scenario {scenario.name} has no EEG. Add a node of type source.")
 
@@ -70,7 +73,7 @@ class Graph:
         """Yields what reaches an output node as soon as it does, so a decision never waits for learning."""
         for name, source in self.sources.items():
             if source.settings.stream == item.stream:
-                yield from self._deliver(name, item.kind, item)
+                yield from self.deliver(name, item.kind, item)
 
     def finish(self) -> Iterator[Item]:
         for name in self._order:
@@ -80,7 +83,7 @@ class Graph:
         for node in self.nodes.values():
             node.reset()
 
-    def _deliver(self, name: str, port: str, item: Item) -> Iterator[Item]:
+    def deliver(self, name: str, port: str, item: Item) -> Iterator[Item]:
         node = self.nodes[name]
         if isinstance(node, Output):
             yield item
@@ -90,7 +93,9 @@ class Graph:
     def _route(self, name: str, handler: Callable[..., Iterable[Item] | None], *item: Item) -> Iterator[Item]:
         for output in handler(*item) or ():
             for receiver, port in self._links.get((name, output.kind), ()):
-                yield from self._deliver(receiver, port, output)
+                if self.on_example and name not in self._learnt and isinstance(self.nodes[receiver], Learner):
+                    self.on_example(receiver, port, output)
+                yield from self.deliver(receiver, port, output)
 
     def _link(self, name: str, spec: NodeSpec) -> None:
         node = self.nodes[name]
@@ -122,6 +127,14 @@ class Graph:
         except CycleError as error:
             loop = " -> ".join(error.args[1])
             raise BrainloopError(f"Scenario {self.scenario.name} has a loop: {loop}. Remove a link.") from None
+
+    def _from_learners(self) -> set[str]:
+        """The learners, and every node that they feed."""
+        found = {name for name, node in self.nodes.items() if isinstance(node, Learner)}
+        for name in self._order:
+            if name in found:
+                found |= {to for (sender, _), links in self._links.items() if sender == name for to, _ in links}
+        return found
 
     def _stateful(self) -> list[tuple[str, Stateful]]:
         return [(name, node) for name, node in self.nodes.items() if isinstance(node, Stateful)]

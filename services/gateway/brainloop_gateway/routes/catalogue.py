@@ -24,7 +24,8 @@ def list_sources(stack: Stack) -> list[dict[str, Any]]:
 @router.get("/streams")
 def list_streams(stack: Stack) -> list[dict[str, Any]]:
     """The streams of the active run."""
-    streams = stack.services.ask("acquisition", "streams")
+    stack.services.ask("gateway", "ping")  # Then it has heard of the streams of a run that has just started.
+    streams = map(vars, stack.runs.streams())
     return [{key: value for key, value in stream.items() if key not in ("sender", "seq")} for stream in streams]
 
 

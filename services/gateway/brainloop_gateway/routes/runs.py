@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter
 
+from brainloop_gateway.active_run import RunStatus
 from brainloop_gateway.context import Stack
 from brainloop_gateway.planning import RunRequest
-from brainloop_gateway.runs import RunStatus
 
 router = APIRouter(prefix="/runs", tags=["runs"])
 
