@@ -33,9 +33,9 @@ class Acquisition(Service):
 
     def start(self, run: Run) -> None:
         self._stopping = threading.Event()
-        self._virtual_time = 0.0
-        for player, source in enumerate(run.sources, start=1):
-            driver = self._driver(run, source, player)
+        self._virtual_time = max((time for _, time in (run.resume or {}).values()), default=0.0)
+        drivers = [self._driver(run, source) for source in run.sources]
+        for source, driver in zip(run.sources, drivers, strict=True):
             self._feeds = [*self._feeds, Feed(self.bus, run, source, driver, self.report)]
         self.each_second()
         if not run.virtual:
@@ -50,16 +50,16 @@ class Acquisition(Service):
             self._threads.pop().join()
         feeds, self._feeds = self._feeds, []
         for feed in feeds:
+            feed.end()
             with self.reporting():
                 feed.driver.close()
-                feed.end()
 
     def each_second(self) -> None:
         for feed in self._feeds:
             feed.announce()
 
     def status(self) -> dict[str, Any]:
-        return {"streams": {feed.stream.stream: {"samples": feed.n_samples, "lost": feed.lost} for feed in self._feeds}}
+        return {"streams": {feed.stream.stream: feed.status() for feed in self._feeds}}
 
     def on_stim(self, stim: Stim) -> None:
         for feed in self._feeds:
@@ -95,16 +95,18 @@ class Acquisition(Service):
 
     def _run_at_full_speed(self, run: Run) -> None:
         with Bus(str(self.config.bus), name=self.name) as bus:
-            for second in itertools.count(1):
+            for second in itertools.count(int(self._virtual_time) + 1):
                 if self._stopping.is_set() or not self._advance(second):
                     return
                 bus.settle(run.followers)
 
-    def _driver(self, run: Run, source: Source, player: int) -> Driver:
+    def _driver(self, run: Run, source: Source) -> Driver:
         kind = plugins.find("driver", Driver, source.driver)
         if run.virtual and not issubclass(kind, Generator):
             raise BrainloopError(f"The {kind.name} driver runs in real time only. Use the speed `real`.")
-        context = Context(self.bus.now, run.seed, player, self.config.replay_folder)
+        number = source.stream.removeprefix("p")  # Not its place: another computer may have the other sources.
+        player = int(number) if number.isdecimal() else run.sources.index(source) + 1
+        context = Context(self.bus.now, run.seed, player, self.config.replay_folder, self.report)
         return kind(validate(kind.Settings, source.settings, kind.name), context)
 
     def _spawn(self, work: Callable[[], None]) -> None:
