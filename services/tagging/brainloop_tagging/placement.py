@@ -53,7 +53,9 @@ class Placer:
     def _sample_at(self, time: float) -> float:
         after = bisect_right(self._anchors, time, key=lambda anchor: anchor.time)
         anchor = self._anchors[max(after - 1, 0)]
-        return anchor.sample + (time - anchor.time) / anchor.period
+        sample = anchor.sample + (time - anchor.time) / anchor.period
+        # Where the clock stepped forward, the times in between have no samples of their own.
+        return min(sample, self._anchors[after].sample) if after < len(self._anchors) else sample
 
     def _event(self, stim: Stim, time: float, sample: float) -> Event:
         self.placed += 1

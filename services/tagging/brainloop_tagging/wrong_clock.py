@@ -6,7 +6,7 @@ TOLERANCE_SECONDS = 60.0
 
 
 def diagnose(stamp: float, now: float) -> str | None:
-    """What is wrong with a tag's time, or None if it is plausible."""
+    """What is wrong with a tag's time, to follow "its time", or None if it is plausible."""
     if abs(stamp - now) <= TOLERANCE_SECONDS:
         return None
     unix, day = time.time(), 86_400
@@ -18,4 +18,4 @@ def diagnose(stamp: float, now: float) -> str | None:
         cause = "looks like milliseconds"
     else:
         cause = f"is more than {TOLERANCE_SECONDS:g} s {'ahead of' if stamp > now else 'behind'} the EEG"
-    return f"A tag was dropped: its time {cause}. Send seconds on the bus's clock, or no time at all."
+    return cause
