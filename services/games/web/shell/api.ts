@@ -2,7 +2,7 @@ import type { RunState } from "./protocol.ts";
 
 interface Run extends Omit<RunState, "run"> {
   id: string;
-  game: string;
+  game: string | null;
 }
 
 async function request<Answer>(method: string, path: string): Promise<Answer> {
@@ -17,3 +17,11 @@ async function request<Answer>(method: string, path: string): Promise<Answer> {
 export const newestRun = async (): Promise<Run | undefined> => (await request<Run[]>("GET", "/runs"))[0];
 
 export const stopRun = (id: string): Promise<unknown> => request("POST", `/runs/${encodeURIComponent(id)}/stop`);
+
+export interface StoredDisplay {
+  name: string;
+  offset: number;
+  refresh_rate: number | null;
+}
+
+export const storedDisplays = (): Promise<StoredDisplay[]> => request("GET", "/displays");

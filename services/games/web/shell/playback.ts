@@ -1,5 +1,6 @@
 import { localTime } from "./clock.ts";
 import type { Connection } from "./connection.ts";
+import type { Patch } from "./patch.ts";
 import type { Schedule } from "./protocol.ts";
 import { screenTime, Timeline } from "./timeline.ts";
 
@@ -8,13 +9,17 @@ export class Playback {
   finished = false;
   private readonly schedule: Schedule;
   private readonly connection: Connection | null;
+  private readonly patch: Patch;
+  private readonly offset: number;
   private timeline: Timeline | null = null;
   private firstOnScreen: number | null = null;
 
-  /** With no connection it reports nothing. */
-  constructor(schedule: Schedule, connection: Connection | null) {
+  /** With no connection it reports nothing. `offset` is the screen's own delay. */
+  constructor(schedule: Schedule, connection: Connection | null, patch: Patch, offset: number) {
     this.schedule = schedule;
     this.connection = connection;
+    this.patch = patch;
+    this.offset = offset;
   }
 
   get droppedFrames(): number {
@@ -25,16 +30,17 @@ export class Playback {
     this.timeline ??= new Timeline(this.schedule.cues ?? [], this.schedule.duration, period);
     const step = this.timeline.advance(time);
     draw(step.shows);
-    const onScreen = screenTime(time, localTime(), period);
+    const onScreen = screenTime(time, localTime(), period) + this.offset;
     this.firstOnScreen ??= onScreen;
     for (const cue of step.started) {
+      if (this.schedule.cues?.[cue]?.tagged !== false) this.patch.light(time);
       this.connection?.publish({ type: "onset", schedule: this.schedule.id, cue, time: this.stamp(onScreen) });
     }
     if (step.finished) this.end(onScreen, true);
   }
 
   abort(): void {
-    this.end(localTime(), false);
+    this.end(localTime() + this.offset, false);
   }
 
   private end(time: number, complete: boolean): void {

@@ -4,6 +4,7 @@ export interface Cue {
   at: number;
   duration: number;
   show: unknown;
+  tagged?: boolean;
 }
 
 export interface Schedule {
@@ -29,11 +30,16 @@ export interface RunState {
   error?: string | null;
 }
 
+export interface Timing {
+  run: string;
+  trigger?: string | null;
+}
+
 export interface Problem {
   text: string;
 }
 
 export type Report =
-  | { type: "display"; renderer: string; ready: boolean; refresh_rate: number }
+  | { type: "display"; renderer: string; ready: boolean; refresh_rate: number; name: string }
   | { type: "onset"; schedule: string; cue: number; time: number }
   | { type: "shown"; schedule: string; time: number; complete: boolean; dropped_frames: number };

@@ -1,12 +1,15 @@
 import { newestRun, stopRun } from "./api.ts";
 import { Connection } from "./connection.ts";
+import { Patch } from "./patch.ts";
 import { Playback } from "./playback.ts";
-import type { Problem, RunState, Schedule, Update } from "./protocol.ts";
+import type { Problem, RunState, Schedule, Timing, Update } from "./protocol.ts";
 import { RefreshMeter } from "./refresh.ts";
+import { offsetAt, Screen } from "./screen.ts";
 import { Stage } from "./stage.ts";
-import { notify, showStatus, stageElement } from "./view.ts";
+import { element, notify, showStatus, stageElement } from "./view.ts";
 
 const DISPLAY_EVERY_MS = 500;
+const TIMING_CHECK = "timing-check";
 
 const newId = (): string => `browser-${crypto.getRandomValues(new Uint32Array(2)).join("-")}`;
 const reasonOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
@@ -16,6 +19,11 @@ export class Renderer {
   private readonly speaker: AudioNode;
   private readonly connection: Connection;
   private readonly meter = new RefreshMeter();
+  private readonly query = new URLSearchParams(location.search);
+  private readonly screen = new Screen(this.query.get("display"));
+  private readonly patch = new Patch(element("patch"), this.query.get("patch"));
+  /** The last run that was heard to have a photodiode. */
+  private photodiodeRun: string | null = null;
   private id = newId();
   private accepted = false;
   private offline = false;
@@ -41,6 +49,11 @@ export class Renderer {
       if (update.schedule === this.schedule?.id) this.stage?.updateScene(update.scene);
     });
     this.connection.subscribe<RunState>("run", (run) => this.follow(run));
+    this.connection.subscribe<Timing>("timing", (timing) => {
+      if (timing.trigger !== "photodiode" || timing.run === this.photodiodeRun) return;
+      this.photodiodeRun = timing.run;
+      this.update();
+    });
     this.connection.subscribe<Problem>("problem", (problem) => notify(problem.text));
     document.addEventListener("visibilitychange", () => this.update());
     setInterval(() => this.announce(), DISPLAY_EVERY_MS);
@@ -62,8 +75,22 @@ export class Renderer {
     return able && this.accepted && !document.hidden && !this.meter.throttled;
   }
 
+  /** The timing check measures the screen's delay, so it must not be corrected for it. */
+  private get offset(): number | null {
+    const { rate } = this.meter;
+    return rate === null || this.stage?.name === TIMING_CHECK ? null : offsetAt(this.screen.stored, rate);
+  }
+
+  private loadOffset(): void {
+    this.screen.load().then(
+      () => this.update(),
+      (error) => notify(reasonOf(error)),
+    );
+  }
+
   private async connected(): Promise<void> {
     this.offline = false;
+    this.loadOffset();
     this.update();
     // The run may have begun or ended while this page was not listening.
     const known = this.run;
@@ -72,7 +99,7 @@ export class Renderer {
       if (this.run !== known) return; // The bus has told us something newer.
       if (run && (run.state === "running" || run.id === known?.run)) {
         this.follow({ run: run.id, state: run.state, error: run.error });
-        if (run.state === "running") this.load(run.game);
+        if (run.state === "running" && run.game !== null) this.load(run.game);
       } else {
         this.run = null;
       }
@@ -96,6 +123,7 @@ export class Renderer {
       this.stage?.dispose();
       this.stage = this.schedule = this.playback = this.failure = null;
       this.droppedFrames = 0;
+      this.loadOffset();
     }
     this.run = run;
     if (run.state !== "running") this.playback = null;
@@ -124,7 +152,10 @@ export class Renderer {
     this.schedule = schedule;
     this.load(schedule.game).setScene(schedule.scene);
     const reportTo = schedule.renderer === this.id ? this.connection : null;
-    this.playback = schedule.paused ? null : new Playback(schedule, reportTo);
+    this.playback = schedule.paused ? null : new Playback(schedule, reportTo, this.patch, this.offset ?? 0);
+    if (this.playback && this.screen.stored && this.offset === null && schedule.game !== TIMING_CHECK) {
+      notify("This screen's offset was measured at another refresh rate, so it is not used. Run `brainloop timing`.");
+    }
     this.update();
   }
 
@@ -144,6 +175,7 @@ export class Renderer {
     } catch (error) {
       this.fail(stage, error);
     }
+    this.patch.draw(time);
     if (playback?.finished) {
       this.droppedFrames += playback.droppedFrames;
       this.playback = null;
@@ -159,6 +191,8 @@ export class Renderer {
       this.playback = null;
     }
     const { schedule } = this;
+    const checking = this.stage?.name === TIMING_CHECK;
+    this.patch.want(this.run?.state === "running" && (checking || this.run.run === this.photodiodeRun), checking);
     showStatus({
       accepted: this.accepted,
       offline: this.offline,
@@ -169,12 +203,19 @@ export class Renderer {
       watching: schedule !== null && !schedule.paused && schedule.renderer !== this.id,
       refreshRate: this.meter.rate,
       droppedFrames: this.droppedFrames,
+      offset: this.offset,
     });
   }
 
   private announce(): void {
     this.announcedReady = this.ready;
     if (!this.connection.open || this.meter.rate === null) return;
-    this.connection.publish({ type: "display", renderer: this.id, ready: this.ready, refresh_rate: this.meter.rate });
+    this.connection.publish({
+      type: "display",
+      renderer: this.id,
+      ready: this.ready,
+      refresh_rate: this.meter.rate,
+      name: this.screen.name,
+    });
   }
 }

@@ -15,6 +15,8 @@ export interface Status {
   watching: boolean;
   refreshRate: number | null;
   droppedFrames: number;
+  /** The screen's stored delay in seconds, where one applies. */
+  offset: number | null;
 }
 
 interface Panel {
@@ -40,6 +42,7 @@ export function showStatus(status: Status): void {
   const facts = [
     status.watching && "Watching: another screen leads",
     status.refreshRate !== null && `${status.refreshRate.toFixed(0)} Hz`,
+    status.offset !== null && `screen offset ${(status.offset * 1000).toFixed(1)} ms`,
     status.droppedFrames > 0 && `dropped frames: ${status.droppedFrames}`,
   ];
   write("facts", facts.filter(Boolean).join(" · "));
