@@ -1,10 +1,19 @@
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
 import pytest
 from devices import CytonBoard, eeg_outlet, lsl_name, streaming
 from stacks import of_type, receive_until
 
 from brainloop import Samples
+from brainloop.clock import Probe
 from brainloop.messages import Hold, Onset, Run, Schedule, Source
 from brainloop.messages.timing import Timing
+from brainloop_acquisition.driver import Context
+from brainloop_acquisition.drivers.simulator import Simulator
+from brainloop_acquisition.feed import Feed
 
 
 def until(bus, kind, matches=lambda message: True):
@@ -42,12 +51,36 @@ def test_an_lsl_program_that_restarts_is_found_again(stack):
     assert of_type(Hold, heard)[-1].reason is None
 
 
+@contextmanager
+def following(bus, **fields):
+    """A simulator's feed in this process, on a stream that the stack's services leave alone."""
+    source = Source(stream="own", driver="simulator")
+    driver = Simulator(Simulator.Settings(), Context(bus.now, 0, 1, Path()))
+    feed, stopping = Feed(bus, Run(id="own", sources=[source], **fields), source, driver, print), threading.Event()
+    thread = threading.Thread(target=feed.follow, args=(stopping,))
+    thread.start()
+    try:
+        yield feed
+    finally:
+        stopping.set()
+        thread.join()
+
+
 def test_a_restarted_service_goes_on_after_a_gap(stack):
-    bus = stack.bus("eeg")
+    bus = stack.bus("eeg.own")
     due = bus.now() - 10
-    run = Run(id="resumed", sources=[Source(stream="p1", driver="simulator")], resume={"p1": [1000, due]})
-    bus.request("acquisition", "start", run=run, timeout=60)
-    first = until(bus, Samples)[-1]
-    bus.request("acquisition", "stop")
+    with following(bus, resume={"own": [1000, due]}):
+        first = until(bus, Samples)[-1]
     assert first.index >= 1000 + 10 * 512
     assert first.index - 1000 == pytest.approx((first.time - due) * 512, rel=0.1)
+
+
+def test_a_jump_of_the_bus_clock_loses_no_samples(stack):
+    bus = stack.bus("eeg.own")
+    bus.clock.close()
+    with following(bus) as feed:
+        before = until(bus, Samples)[-1]
+        bus.clock.fit.add(Probe(1e-4, 1000.0, time.monotonic()))
+        after = until(bus, Samples, lambda samples: samples.time > before.time + 999)[-1]
+    assert after.index < before.index + 60 * 512
+    assert feed.timing().steps >= 1

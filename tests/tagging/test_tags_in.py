@@ -71,10 +71,10 @@ def test_a_busy_port_is_a_warning_by_default_and_an_error_if_chosen(stack, monke
     problems, service = stack.bus("problem"), Second(stack.config)
     with socket.create_server(("127.0.0.1", 0)) as busy, service.bus:
         monkeypatch.setenv(TCP_VARIABLE, address := f"127.0.0.1:{busy.getsockname()[1]}")
-        service.do_start(Run(id="a", sources=[]))
+        service.start(Run(id="a", sources=[]))
         assert "cannot listen" in take(problems, Problem, 1)[0].text
         with pytest.raises(BrainloopError, match="cannot listen"):
-            service.do_start(Run(id="b", sources=[], tagging={"tcp": address}))
+            service.start(Run(id="b", sources=[], tagging={"tcp": address}))
 
 
 def test_tags_over_rest_and_websocket(stack):

@@ -84,7 +84,8 @@ class Feed:
     def status(self) -> dict[str, float]:
         timing = self.timing()
         figures = {name: getattr(timing, name) for name in ("rate", "drift_ppm", "gaps", "lost", "steps", "connected")}
-        return figures | {"samples": self.timeline.next_index, "jitter_seconds": timing.jitter}
+        samples = self._outlet.next_index or self.timeline.next_index
+        return figures | {"samples": samples, "jitter_seconds": timing.jitter}
 
     def follow(self, stopping: threading.Event) -> None:
         """Publish in real time until told to stop or the source ends."""

@@ -18,6 +18,8 @@ class Outlet:
     def __init__(
         self, stream: str, layout: Layout, settings: AmplifierSettings, publish: Callable[[Message], None]
     ) -> None:
+        self.next_index: int | None = None
+        """As published, which resampling makes differ from the amplifier's."""
         self._stream = stream
         self._publish = publish
         self._correction = drift.MODES[settings.drift](layout.sfreq)
@@ -65,6 +67,8 @@ class Outlet:
                 self._publish(Edge(stream=stream, time=self._correction.time_of(samples, offset), value=value))
         for message in corrected:
             self._publish(message)
+            if isinstance(message, Samples):
+                self.next_index = message.index + len(message.data)
 
 
 def _column(name: str, ch_names: list[str]) -> int:

@@ -87,7 +87,7 @@ class Tagging(Service):
     def on_samples(self, samples: Samples) -> None:
         if placer := self._placers.get(samples.stream):
             self._publish(placer, placer.add_samples(samples))
-            self._release(placer)
+            self._pair(placer)
 
     def on_edge(self, edge: Edge) -> None:
         if pairer := self._pairers.get(edge.stream):
@@ -112,7 +112,7 @@ class Tagging(Service):
             if stim.stream in (None, placer.stream):
                 pairer = self._pairers.get(placer.stream) if stim.sample is None else None
                 self._place(placer, pairer.add_stim(stim, stimulus) if pairer else [stim])
-                self._release(placer)
+                self._pair(placer)
 
     def do_tag(self, stim: Stim) -> float | None:
         """Put a tag on the bus for a sender that wants to know whether it was taken. Returns its time."""
@@ -145,7 +145,7 @@ class Tagging(Service):
         settings = self._settings
         return stim.code in settings.stimuli or stim.code in settings.bytes or stim.time in self._onsets
 
-    def _release(self, placer: Placer) -> None:
+    def _pair(self, placer: Placer) -> None:
         if pairer := self._pairers.get(placer.stream):
             missing = pairer.missing
             self._place(placer, pairer.release(placer.covered_until))
