@@ -9,7 +9,7 @@ from typing import Any
 from brainloop import plugins
 from brainloop.errors import BrainloopError
 from brainloop.settings import unknown, validate
-from brainloop_processing.items import Event, Item, Signal
+from brainloop_processing.items import Event, Item, Notice, Signal
 from brainloop_processing.model import Model
 from brainloop_processing.node import Learner, Node, Stateful
 from brainloop_processing.nodes.ends import Output, Source
@@ -30,6 +30,7 @@ class Graph:
             with self._blaming(name):
                 kind = plugins.find("node", Node, spec.type)
                 self.nodes[name] = kind(validate(kind.Settings, substitute(spec.settings, self.settings), kind.name))
+                self.nodes[name].label = name
                 self.nodes[name].warn = warn  # type: ignore[method-assign, assignment]
         for name, spec in scenario.nodes.items():
             with self._blaming(name):
@@ -85,13 +86,15 @@ class Graph:
 
     def deliver(self, name: str, port: str, item: Item) -> Iterator[Item]:
         node = self.nodes[name]
-        if isinstance(node, Output):
-            yield item
-        else:
+        if not isinstance(node, Output):
             yield from self._route(name, getattr(node, f"on_{port}"), item)
+        elif not isinstance(item, Notice):
+            yield item
 
     def _route(self, name: str, handler: Callable[..., Iterable[Item] | None], *item: Item) -> Iterator[Item]:
         for output in handler(*item) or ():
+            if isinstance(output, Notice):
+                yield output  # Linked or not.
             for receiver, port in self._links.get((name, output.kind), ()):
                 if self.on_example and name not in self._learnt and isinstance(self.nodes[receiver], Learner):
                     self.on_example(receiver, port, output)

@@ -19,11 +19,15 @@ class Node:
     """
 
     name: ClassVar[str]
+    category: ClassVar[str] = "Other"
+    """Its group in the designer's palette. A `View` is fed after the nodes that lead to a decision."""
     Settings: ClassVar[type[BaseSettings]] = BaseSettings
     optional: ClassVar[tuple[str, ...]] = ()
     """Inputs that may stay unlinked."""
     many: ClassVar[tuple[str, ...]] = ()
     """Inputs that take several links."""
+    label = ""
+    """Its name in the scenario. The graph sets it after `__init__`."""
 
     def __init__(self, settings: Any) -> None:
         self.settings = settings

@@ -28,6 +28,10 @@ class NodeSpec(BaseSettings):
     """A value `$name` stands for that parameter."""
     inputs: dict[str, str | list[str]] = {}
     """For each input, the node or nodes that feed it."""
+    position: tuple[float, float] | None = None
+    """Its place on the designer's canvas."""
+    tile: tuple[int, int, int, int] | None = None
+    """A view's x, y, width and height on a board of 12 columns."""
 
 
 class Scenario(BaseSettings):

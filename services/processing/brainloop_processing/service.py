@@ -17,10 +17,16 @@ from brainloop_processing import translation
 from brainloop_processing.graph import Graph
 from brainloop_processing.items import Item
 from brainloop_processing.model import Model
-from brainloop_processing.node import Node
+from brainloop_processing.node import Learner, Node
 from brainloop_processing.recovery import Recovery
 
-SLOW_IMPORTS = ("scipy.signal", "pyriemann.geometry.mean")
+SLOW_IMPORTS = (
+    "scipy.signal",
+    "scipy.special",
+    "pyriemann.geometry.mean",
+    "sklearn.covariance",
+    "sklearn.linear_model",
+)
 
 
 class Processing(Service):
@@ -91,7 +97,9 @@ class Processing(Service):
 
     def do_nodes(self) -> list[dict[str, Any]]:
         return [
-            plugins.describe(node) | {"inputs": node.inputs(), "outputs": node.outputs()}
+            plugins.describe(node)
+            | {"category": node.category, "inputs": node.inputs(), "outputs": node.outputs()}
+            | {"optional": list(node.optional), "many": list(node.many), "learns": issubclass(node, Learner)}
             for node in plugins.discover("node", Node).values()
         ]
 
