@@ -56,7 +56,7 @@ def next_of(kind, bus, matches=lambda message: True):
 
 def test_one_click_starts_a_game_that_waits_for_the_warning(stack, page):
     page.goto("/")
-    page.get_by_role("article", name="Brain Invaders").get_by_role("button", name="Play").click()
+    page.get_by_role("button", name="Play the demo").click()
     expect(page.get_by_role("alertdialog")).to_contain_text("photosensitive epilepsy")
 
     bus = stack.bus("display", "schedule", "onset")
@@ -148,7 +148,7 @@ def test_a_second_page_only_watches_and_only_after_the_warning(stack, page, open
 def test_errors_are_sentences_and_never_markup(stack, page):
     run_id = start(stack)
     page.goto("/")
-    page.get_by_role("button", name="Calibrate first").press("Enter")
+    page.get_by_role("button", name="Play the demo").press("Enter")
     refusal = stack.api.post("/runs", json={"game": "brain-invaders"}).json()["detail"]
     expect(page.get_by_role("alert")).to_have_text(refusal)
 
