@@ -4,7 +4,7 @@ export PATH := $(VENV)/bin:$(PATH)
 PAGES := services/gateway/brainloop_gateway/static/.built
 WEB_SOURCES := $(shell find services/*/web -type f) vite.config.ts
 
-.PHONY: install run test lint browser lock
+.PHONY: install run test test-containers test-install lint browser lock
 
 install: .venv/.installed $(PAGES)
 
@@ -13,6 +13,18 @@ run: install
 
 test: install browser
 	$(VENV)/bin/pytest -n 2 --dist worksteal
+
+# With Podman behind Compose, build with it: Compose's own builder needs a Docker engine.
+COMPOSE ?= $(if $(shell command -v docker-compose),docker-compose,docker compose)
+BUILD ?= $(if $(findstring podman,$(DOCKER_HOST)),podman build --network host,docker build)
+BASE_IMAGE ?= python:3.11-slim
+
+test-containers: .venv/.installed
+	$(BUILD) --build-arg BASE_IMAGE=$(BASE_IMAGE) --tag localhost/brainloop .
+	COMPOSE="$(COMPOSE)" $(VENV)/bin/pytest tests/deployment/containers.py
+
+test-install: .venv/.installed browser
+	$(VENV)/bin/pytest tests/deployment/installing.py
 
 lint: install
 	$(VENV)/bin/ruff check .

@@ -14,6 +14,7 @@ with Path(os.environ["LSLAPICFG"]).open("w") as file:
         f"[lab]\nKnownPeers = {{127.0.0.1}}\nSessionID = test-{os.getpid()}\n[log]\nlevel = -2\n"
     )
 
+os.environ["BRAINLOOP_BRIDGE"] = "vrpn: off"
 os.environ["BRAINLOOP_TCP_TAGGING"] = "off"  # A test that wants it names a free port.
 
 import subprocess  # noqa: E402

@@ -18,6 +18,8 @@ SERVICES = {
     "tagging": "brainloop_tagging.service:Tagging",
     "processing": "brainloop_processing.service:Processing",
     "games": "brainloop_games.service:Games",
+    "recorder": "brainloop_recorder.service:Recorder",
+    "bridge": "brainloop_bridge.service:Bridge",
     "gateway": "brainloop_gateway.service:Gateway",
 }
 GRACE_SECONDS = 5.0

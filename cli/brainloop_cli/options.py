@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+import json
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -47,6 +49,19 @@ def parse_settings(pairs: list[str] | None) -> dict[str, Any]:
             raise BrainloopError(f"--set {pair} has no value. Write it as KEY=VALUE, such as decoder=mdm.")
         settings[key.strip()] = parse_yaml(value, f"--set {key}")
     return settings
+
+
+def set_bridge(pairs: list[str] | None) -> None:
+    """Put `--set bridge.KEY=VALUE` where the bridge, in this process or a child, will look."""
+    from brainloop.text import parse_yaml
+
+    settings = parse_settings(pairs)
+    if strays := [key for key in settings if not key.startswith("bridge.")]:
+        raise BrainloopError(f"{strays[0]} is set when a run starts. Here only bridge.KEY can be set.")
+    if settings:
+        before = parse_yaml(os.environ.get("BRAINLOOP_BRIDGE", ""), "BRAINLOOP_BRIDGE")
+        wanted = {key.removeprefix("bridge."): value for key, value in settings.items()}
+        os.environ["BRAINLOOP_BRIDGE"] = json.dumps((before if isinstance(before, dict) else {}) | wanted)
 
 
 def refuse_to_overwrite(out: Path, inputs: list[Path]) -> None:

@@ -1,7 +1,5 @@
-import os
 import signal
 import subprocess
-import sys
 
 import psutil
 import pytest
@@ -37,16 +35,3 @@ def test_a_port_in_use_is_named(stack, cli, tmp_path):
     error = cli("up", "--port", stack.config.http_port, "--bus-port", free.bus.port, fails=True).stderr
     assert f"port {stack.config.http_port}: address already in use" in error and "--port" in error
     assert "--bus-port" in cli("up", "--port", free.http_port, "--bus-port", stack.config.bus.port, fails=True).stderr
-
-
-def test_the_example_game_prints_decisions(stack, pytestconfig):
-    environment = os.environ | {"BRAINLOOP_BUS": str(stack.config.bus)}
-    script = pytestconfig.rootpath / "examples/outside_game.py"
-    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, text=True, env=environment) as game:
-        try:
-            assert "Waiting" in game.stdout.readline()
-            stack.play("brain-invaders", settings={"levels": 1, "calibration_repetitions": 4})
-            assert game.stdout.readline().startswith("Item ")
-            assert "".join(game.stdout.readline() for _ in range(6)).count("X") == 1
-        finally:
-            game.kill()

@@ -18,7 +18,10 @@ def command(
     from brainloop_cli import diagnosis
     from brainloop_cli.options import configured
 
-    address, key = Address.parse(bus), configured(None, keys=keys).key
+    config = configured(None, keys=keys)
+    address, key = Address.parse(bus), config.key
+    if service is not None and config.instance:
+        service = f"{service}-{config.instance}"
     findings = list(
         diagnosis.examine(address, key) if service is None else diagnosis.check_alive(address, key, service)
     )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from brainloop.errors import BrainloopError
-from brainloop_cli.options import BusPort, Data, Json, Port, Set, parse_settings
+from brainloop_cli.options import BusPort, Data, Json, Port, Set, parse_settings, set_bridge
 
 if TYPE_CHECKING:
     from brainloop_cli.api import Api
@@ -25,6 +25,7 @@ def command(
         list[str] | None, typer.Option(metavar="DRIVER", help="An amplifier's driver, once for each.")
     ] = None,
     subject: Annotated[str | None, typer.Option(help="Who is playing.")] = None,
+    record: Annotated[bool, typer.Option(help="Store the run as XDF.")] = True,
     port: Port = None,
     bus_port: BusPort = None,
     data: Data = None,
@@ -33,7 +34,9 @@ def command(
     from brainloop_cli.supervisor import Supervisor, local_config, stop_on_signals
 
     sources: list[dict[str, Any]] = [{"driver": driver} for driver in source or ()]
-    request = {"game": game, "headless": headless, "seed": seed, "settings": parse_settings(settings)}
+    request: dict[str, Any] = {"game": game, "headless": headless, "seed": seed, "record": record}
+    request["settings"] = parse_settings([pair for pair in settings or () if not pair.startswith("bridge.")])
+    set_bridge([pair for pair in settings or () if pair.startswith("bridge.")])
     if recording is not None:
         recording = recording.resolve()
         if not recording.exists():
@@ -52,9 +55,11 @@ def command(
         run = _follow(stack.api, run)
     if run["state"] != "finished":
         raise BrainloopError(run["error"] or "The game was stopped before its end.")
-    result = {"game": game, "seed": run["seed"], **run["result"]}
+    result = {"game": game, "run": run["id"], "seed": run["seed"], **run["result"]}
     if run["model"]:
         result["model"] = str(stack.config.data / "models" / f"{run['model']}.model")
+    if run["recording"]:
+        result["recording"] = str(stack.config.data / "recordings" / run["recording"])
     print(json.dumps(result) if as_json else "\n".join(f"{key}: {value}" for key, value in result.items()))
 
 

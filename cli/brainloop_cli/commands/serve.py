@@ -5,7 +5,18 @@ from typing import Annotated
 import typer
 
 from brainloop.errors import BrainloopError
-from brainloop_cli.options import AllowHost, AllowOrigin, BusAddress, Data, Keys, Listen, Port, TlsCertificate, TlsKey
+from brainloop_cli.options import (
+    AllowHost,
+    AllowOrigin,
+    BusAddress,
+    Data,
+    Keys,
+    Listen,
+    Port,
+    Set,
+    TlsCertificate,
+    TlsKey,
+)
 
 
 def command(
@@ -21,13 +32,14 @@ def command(
     allow_origin: AllowOrigin = None,
     tls_certificate: TlsCertificate = None,
     tls_key: TlsKey = None,
+    settings: Set = None,
 ) -> None:
     """Run one service, on any machine that can reach the bus."""
     from brainloop.address import Address
     from brainloop.keyring import Keyring
     from brainloop.settings import unknown
     from brainloop_cli.child import SERVICES, serve
-    from brainloop_cli.options import configured
+    from brainloop_cli.options import configured, set_bridge
 
     if service not in SERVICES:
         raise unknown("service", service, SERVICES)
@@ -51,5 +63,6 @@ def command(
         if config.keys is None:
             raise BrainloopError("--make-keys needs a folder. Give --keys too.")
         Keyring(config.keys).create()
+    set_bridge(settings)
     os.environ.update(config.environment())  # Every connection of this process finds the bus and the key there.
     serve(service, supervised=False)

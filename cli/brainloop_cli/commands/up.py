@@ -2,7 +2,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
-from brainloop_cli.options import AllowHost, AllowOrigin, BusPort, Data, Keys, Listen, Port, TlsCertificate, TlsKey
+from brainloop_cli.options import AllowHost, AllowOrigin, BusPort, Data, Keys, Listen, Port, Set, TlsCertificate, TlsKey
 
 
 def command(
@@ -15,10 +15,11 @@ def command(
     allow_origin: AllowOrigin = None,
     tls_certificate: TlsCertificate = None,
     tls_key: TlsKey = None,
+    settings: Set = None,
 ) -> None:
     """Run the whole stack on this machine until Ctrl-C. The default ports are 8300 and 7300."""
     from brainloop.address import Address
-    from brainloop_cli.options import configured
+    from brainloop_cli.options import configured, set_bridge
     from brainloop_cli.supervisor import Supervisor, stop_on_signals
 
     config = configured(
@@ -32,6 +33,7 @@ def command(
         tls_key=tls_key,
     )
     config = replace(config, bus=Address(config.own_host, bus_port or config.bus.port))
+    set_bridge(settings)
     stop_on_signals()
     with suppress(KeyboardInterrupt), Supervisor(config) as stack:
         print(f"brainloop is ready at {stack.api.link}")

@@ -49,7 +49,7 @@ class Interrupted(Exception):
 class Stimulus:
     cue: Cue
     tags: list[Stim] = field(default_factory=list)
-    """Sent with the time at which the cue really appears."""
+    """Sent when the cue really appears. A tag's own `time` is in seconds after that."""
 
 
 @dataclass
@@ -196,7 +196,7 @@ class Stage:
         message = self._receive(0.1)
         if isinstance(message, Onset) and message.schedule == schedule.id and message.cue in showing.pending:
             for tag in showing.pending.pop(message.cue).tags:
-                self.bus.publish(replace(tag, time=message.time))
+                self.bus.publish(replace(tag, time=message.time + (tag.time or 0)))
         elif isinstance(message, Shown) and message.schedule == schedule.id:
             self.dropped_frames += message.dropped_frames
             showing.shown = message

@@ -12,7 +12,7 @@ from brainloop.errors import NoAnswer
 from brainloop.messages import Heartbeat
 from brainloop.settings import unknown
 
-REQUIRED = ("acquisition", "games", "gateway", "processing", "tagging")
+REQUIRED = ("acquisition", "games", "gateway", "processing", "recorder", "tagging")
 SILENCE_SECONDS = 5.0
 FORGET_SECONDS = 600.0
 MAX_SERVICES = 200
