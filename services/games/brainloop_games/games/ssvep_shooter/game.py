@@ -43,7 +43,11 @@ class SsvepShooter(Game):
         """Instead of playing, test whether the model is still good."""
 
     def plan(self) -> Plan:
-        return Plan(scenario="ssvep", driver_settings={"simulator": {"channels": ["O1", "Oz", "O2", "POz"]}})
+        return Plan(
+            scenario="ssvep",
+            driver_settings={"simulator": {"channels": ["O1", "Oz", "O2", "POz"]}},
+            calibration_only={"targets": 0},
+        )
 
     def play(self, stage: Stage, calibrate: bool) -> dict[str, Any]:
         if self.settings.check and calibrate:
