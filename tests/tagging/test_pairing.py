@@ -57,6 +57,12 @@ def test_analogue_edges_alone_can_be_events():
     assert [(stim.code, stim.time) for stim in pair([], [(1.0, None)], edge_code="Beep")[1]] == [(Code.BEEP, 1.0)]
 
 
+def test_a_flash_that_comes_two_frames_late_gets_its_real_time():
+    tags = [Stim(code=Code.TARGET, time=1.0 + n) for n in range(10)]
+    _, out = pair(tags, [(tag.time + (2 / 60 if tag.time == 9 else 0), None) for tag in tags])
+    assert out[8].time == pytest.approx(9 + 2 / 60)
+
+
 def test_a_changed_delay_is_learnt_again():
     tags = [Stim(code=Code.TARGET, time=1.0 + n) for n in range(30)]
     pairer, out = pair(tags, [(tag.time + (0.01 if tag.time < 15 else 0.08), None) for tag in tags])

@@ -17,7 +17,7 @@ def flashes(delays):
 def test_the_check_finds_a_known_lag_and_stores_it(cli, tmp_path):
     arguments = "--headless --json --display lab --set flashes=10 --set lead_in=1 --set simulator.display_lag=0.033"
     figures = json.loads(cli("timing", *arguments.split(), "--plot", "lag.png").stdout)
-    assert (figures["paired"], figures["offset_ms"]) == (10, pytest.approx(33, abs=0.3))
+    assert (figures["paired"], figures["offset_ms"]) == (9, pytest.approx(33, abs=0.3))
     assert (tmp_path / "lag.png").read_bytes().startswith(b"\x89PNG")
     stored = json.loads((tmp_path / "data" / "displays" / "lab.json").read_text())
     assert stored == {"format": 1, "offset": figures["offset_ms"] / 1000, "refresh_rate": 60}

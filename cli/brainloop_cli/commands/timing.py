@@ -17,8 +17,9 @@ WINDOW_SECONDS = 0.2
 SIMULATED = {"trigger": "Photodiode", "display_lag": 0.08}
 GUIDE = """\
 1. Wire a photodiode to the amplifier's trigger channel.
-2. Open the page below on the screen that players use, and accept its warning.
-3. Fix the photodiode over the outlined square, and shade it. The square then flashes."""
+2. Open the page below on the screen that players use, in full screen if they do.
+3. Fix the photodiode over the outlined square, and shade it.
+4. Accept the page's warning. The square then flashes."""
 
 
 def command(
@@ -51,6 +52,7 @@ def command(
     with Supervisor(local_config(port, bus_port, data)) as stack:
         run, heard = _flash(stack, request, display)
         flashes = [each for each in heard if isinstance(each, Event) and each.code == Code.VISUAL_STIMULATION_START]
+        flashes = flashes[1:]  # The first only shows the detector how bright a flash is.
         times, delays = timing_report.delays_of(flashes)
         # A simulated photodiode says nothing about the real screen.
         name = display or (run["result"]["display"] if source != "simulator" else None) or None

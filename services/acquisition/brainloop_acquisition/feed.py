@@ -6,19 +6,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from brainloop.client import Bus
 from brainloop.errors import BrainloopError
 from brainloop.messages import Hold, Run, Source, Stream
 from brainloop.messages.timing import Timing
+from brainloop_acquisition.checks import Checks
 from brainloop_acquisition.driver import AmplifierSettings, Driver, Generator, Unplugged
 from brainloop_acquisition.outlet import Outlet
 from brainloop_acquisition.timeline import Timed, Timeline
 
-PLAUSIBLE_VOLTS = (1e-8, 1e-2)
-RANGE_CHECK_SECONDS = 10
-RANGE_CHECK_SAMPLES = 32
 READ_SECONDS = 0.1
 PAUSE_AFTER_SECONDS = 2.0
 REOPEN_AFTER_SECONDS = 6.0
@@ -48,7 +44,7 @@ class Feed:
         self.timeline = Timeline(self._layout.sfreq)
         # A game on a recording tags the flashes itself, with the groups that it drew for them.
         self._sends_markers = run.game is None or not isinstance(driver, Generator)
-        self._unchecked: list[np.ndarray] | None = []
+        self._checks = Checks(self.stream)
         self._fault: str | None = None
         self._holding = threading.Lock()
         self._jumped = bus.clock.fit.jumped
@@ -156,11 +152,13 @@ class Feed:
             self._jumped = jumped
             self._send(self.timeline.flush())
             self.timeline.shift(jump)
+            self._checks.interrupt()
             if isinstance(self.driver, Generator) and self.driver.origin is not None:
                 self.driver.origin += jump
 
     def _reconnect(self, stopping: threading.Event) -> None:
         self.timeline.interrupt()
+        self._checks.interrupt()
         while True:
             with suppress(BrainloopError, OSError):
                 self.driver.close()
@@ -191,19 +189,5 @@ class Feed:
             if not self._sends_markers:
                 timed.block.markers = []
             self._outlet.send(timed)
-            if timed.first > RANGE_CHECK_SECONDS * self.stream.sfreq:
-                self._check_range(timed.block.data)
-
-    def _check_range(self, data: np.ndarray) -> None:
-        if self._unchecked is None:
-            return
-        self._unchecked.append(self._outlet.eeg(data))
-        if sum(map(len, self._unchecked)) < RANGE_CHECK_SAMPLES:
-            return
-        spread = float(np.median(np.nan_to_num(np.vstack(self._unchecked).std(axis=0))))
-        self._unchecked = None
-        if not PLAUSIBLE_VOLTS[0] < spread < PLAUSIBLE_VOLTS[1]:
-            self._report(
-                f"The signal of {self.stream.stream} varies by {spread:.1e} V, which is not the size of EEG. "
-                "Check the source's unit and the electrodes."
-            )
+            for warning in self._checks.add(self._outlet.eeg(timed.block.data), timed.arrival):
+                self._report(warning)

@@ -15,7 +15,8 @@ from brainloop_tagging.settings import Settings
 DELAYS_KEPT = 31
 DELAYS_TO_TRUST = 5
 MISSES_TO_FORGET = 5
-SMALLEST_TOLERANCE = 0.02
+SMALLEST_TOLERANCE = 0.036
+"""A flash that comes two frames late is still paired."""
 TOLERANCE_IN_DEVIATIONS = 6
 LATE_TAG_SECONDS = 1.0
 TAGS_EXPECTED_SECONDS = 30.0
@@ -92,7 +93,7 @@ class Pairer:
                 yield Stim(code=code, time=edge.time, stream=self._stream)
 
     def _tolerance(self) -> float:
-        if len(self._delays) < DELAYS_TO_TRUST:
+        if self._digital or len(self._delays) < DELAYS_TO_TRUST:  # A number vouches for its edge.
             return 2 * self._settings.window
         usual = self.delay
         deviation = median(abs(delay - usual) for delay in self._delays)
