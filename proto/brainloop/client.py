@@ -115,7 +115,7 @@ class Bus:
     def __iter__(self) -> Iterator[Message]:
         return iter(self.receive, None)
 
-    def request(self, service: str, command: str, *, timeout: float = 10.0, **arguments: Any) -> Any:
+    def request(self, service: str, command: str, /, *, timeout: float = 10.0, **arguments: Any) -> Any:
         """Send a command and return its result. Other messages wait for `receive`."""
         number = next(self._numbers)
         self.publish(Request(service=service, id=number, command=command, arguments=arguments))

@@ -75,11 +75,11 @@ class Services:
     def missing(self) -> list[str]:
         return [kind for kind in REQUIRED if self.beat(self.choose(kind)) is None]
 
-    def ask(self, service: str, command: str, timeout: float = 30, **arguments: Any) -> Any:
+    def ask(self, service: str, command: str, /, timeout: float = 30, **arguments: Any) -> Any:
         """Ask any instance of a kind of service, such as `processing`."""
         return self.ask_instance(self.choose(service), command, timeout, **arguments)
 
-    def ask_instance(self, name: str, command: str, timeout: float = 30, **arguments: Any) -> Any:
+    def ask_instance(self, name: str, command: str, /, timeout: float = 30, **arguments: Any) -> Any:
         """Safe from any thread: each call has a connection to itself."""
         if self.beat(name) is None:
             raise NoAnswer(f"The {name} service is not running. Start it, or wait until it is back.")
