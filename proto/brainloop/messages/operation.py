@@ -25,6 +25,8 @@ class Run:
     subject: str | None = None
     virtual: bool = False
     """Time starts at 0 and moves as fast as the services can follow."""
+    paced: bool = False
+    """Virtual time that keeps to the wall clock, and can be paused, stepped and hurried."""
     services: list[str] = field(default_factory=list)
     """Those that take part, in the order of starting."""
     followers: list[str] = field(default_factory=list)

@@ -16,7 +16,7 @@ from brainloop.config import Config
 
 OPEN_PATHS = ("/healthz", "/readyz")
 MAX_BODY_BYTES = 2**20
-UPLOAD_LIMITS = {"/api/v1/models/": 48 * 2**20, "/api/v1/recordings/": 2 * 2**30}
+UPLOAD_LIMITS = {"/api/v1/media/": 8 * 2**20, "/api/v1/models/": 48 * 2**20, "/api/v1/recordings/": 2 * 2**30}
 COOKIE_SECONDS = 30 * 86_400
 RESPONSE_HEADERS = {
     "Content-Security-Policy": (
