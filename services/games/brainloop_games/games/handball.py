@@ -64,7 +64,11 @@ class Handball(Game):
             return self
 
     def plan(self) -> Plan:
-        return Plan(scenario="motor-imagery", driver_settings={"simulator": {"channels": MONTAGE}})
+        return Plan(
+            scenario="motor-imagery",
+            driver_settings={"simulator": {"channels": MONTAGE}},
+            calibration_only={"trials": 0},
+        )
 
     def play(self, stage: Stage, calibrate: bool) -> dict[str, Any]:
         if calibrate:

@@ -40,6 +40,7 @@ class Neurofeedback(Game):
         return Plan(
             scenario="neurofeedback",
             scenario_settings=self._task,
+            calibration_only={"blocks": 0},
             driver_settings={"simulator": {"channels": self.settings.channels}},
         )
 

@@ -38,7 +38,11 @@ class UseTheForce(Game):
         """Seconds with no cues, at the end."""
 
     def plan(self) -> Plan:
-        return Plan(scenario="beta-rebound", driver_settings={"simulator": {"channels": MONTAGE}})
+        return Plan(
+            scenario="beta-rebound",
+            driver_settings={"simulator": {"channels": MONTAGE}},
+            calibration_only={"trials": 0, "free_flight": 0},
+        )
 
     def play(self, stage: Stage, calibrate: bool) -> dict[str, Any]:
         trials = self.settings.trials
