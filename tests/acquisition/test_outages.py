@@ -4,7 +4,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from devices import CytonBoard, eeg_outlet, lsl_name, streaming
+from devices import CytonBoard, eeg_outlet, lsl_name, packet, streaming
 from stacks import of_type, receive_until
 
 from brainloop import Samples
@@ -38,6 +38,16 @@ def test_unplugging_pauses_the_game_says_why_and_resumes(stack, tmp_path):
     assert after.index > before.index + len(before.data)
     assert (after.index - before.index) * after.period == pytest.approx(after.time - before.time, rel=0.05)
     assert timing.connected and timing.gaps >= 1 and timing.lost >= after.index - before.index - len(before.data)
+
+
+def test_a_board_that_falls_silent_pauses_the_game_and_is_reset(stack, tmp_path):
+    board = CytonBoard(tmp_path / "tty", script=b"".join(packet(counter, [1] * 8) for counter in range(4)))
+    bus = stack.bus("hold")
+    stack.start(sources=[{"driver": "cyton", "settings": {"port": str(board.path)}}])
+    assert "stopped sending" in until(bus, Hold, lambda hold: hold.reason)[-1].reason
+    until(bus, Hold, lambda hold: hold.reason is None)
+    board.unplug()
+    assert board.commands.count(b"v") == 2
 
 
 def test_an_lsl_program_that_restarts_is_found_again(stack):

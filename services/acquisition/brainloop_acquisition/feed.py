@@ -41,7 +41,7 @@ class Feed:
             sfreq=self._layout.sfreq,
             ch_names=self._outlet.ch_names,
         )
-        self.timeline = Timeline(self._layout.sfreq)
+        self.timeline = Timeline(self._layout.sfreq, lossless=isinstance(driver, Generator))
         # A game on a recording tags the flashes itself, with the groups that it drew for them.
         self._sends_markers = run.game is None or not isinstance(driver, Generator)
         self._checks = Checks(self.stream)

@@ -27,11 +27,12 @@ class Timed(NamedTuple):
 class Timeline:
     """After a stall the backlog catches up, and after a loss it never does. Late blocks wait until that shows."""
 
-    def __init__(self, sfreq: float) -> None:
+    def __init__(self, sfreq: float, lossless: bool = False) -> None:
         self.clock = SampleClock(sfreq)
         self.next_index = 0
         self.gaps = 0
         self.lost = 0
+        self._lossless = lossless
         self._next_time: float | None = None
         self._waiting: list[tuple[Block, int, float]] = []
         """With the index of the last sample, and the arrival."""
@@ -70,7 +71,8 @@ class Timeline:
             last, self._next_time = max(self.next_index + elapsed, last + 1), None
         self._waiting.append((block, last, arrival))
         limit = max(SUSPECT_SECONDS, self.clock.step_size)
-        if self.clock.started and self.clock.delay(last, arrival) > limit and not self._find_loss(limit):
+        suspect = not self._lossless and self.clock.started and self.clock.delay(last, arrival) > limit
+        if suspect and not self._find_loss(limit):
             return []
         return self.flush()
 
