@@ -9,6 +9,8 @@ from brainloop.messages import Message
 
 MAX_MISSING = 0.25
 """Above this share of missing values, an epoch is neither learnt nor decided on."""
+MICRO = 1e6
+"""Signals are in volts; powers and views are in microvolts."""
 
 
 class Item:
@@ -107,6 +109,36 @@ class Window(Item):
     """Of its last sample, in sample time."""
     time: float
     """Of its last sample, on the run's clock."""
+    missing: float = 0.0
+
+
+@dataclass(frozen=True)
+class Spectrum(Item):
+    kind = "spectra"
+
+    data: np.ndarray
+    """Power density in µV²/Hz, shaped (channels, freqs)."""
+    freqs: np.ndarray
+    ch_names: list[str]
+    onset: float
+    time: float
+    event: Event | None = None
+    """That of its epoch. None if it comes from a running signal."""
+    missing: float = 0.0
+
+
+@dataclass(frozen=True)
+class Features(Item):
+    """Named numbers that describe one epoch or one moment."""
+
+    kind = "features"
+
+    values: np.ndarray
+    names: list[str]
+    onset: float
+    time: float
+    event: Event | None = None
+    """That of its epoch. None if it comes from a running signal."""
     missing: float = 0.0
 
 
