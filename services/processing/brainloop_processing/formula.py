@@ -19,7 +19,7 @@ Variables = Mapping[str, np.ndarray]
 _Term = Callable[[Variables], Any]
 
 
-def _across(function: Callable[..., np.ndarray]) -> Callable[[Any], np.ndarray]:
+def _across(function: Callable[..., np.ndarray]) -> Any:
     return lambda values: function(np.atleast_2d(values), axis=1, keepdims=True)
 
 

@@ -21,7 +21,7 @@ class Cue(BaseSettings):
     """blank, cross, left, right, up, down, circle, or the name of an uploaded image. By default it stays as it is."""
     sound: Annotated[str, AfterValidator(lambda name: check_name(name, SOUNDS))] | None = None
     """beep, low-beep, double-beep, or the name of an uploaded sound."""
-    text: str = Field("", max_length=200)
+    text: str = Field(default="", max_length=200)
     """Shown under the picture."""
 
 

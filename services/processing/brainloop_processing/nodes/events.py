@@ -44,7 +44,7 @@ class Step(BaseSettings):
     """One of these is given. Each comes equally often, in shuffled order."""
     seconds: float = Field(1.0, ge=0.05, le=3600)
     """Until the next step."""
-    jitter: float = Field(0.0, ge=0, le=3600)
+    jitter: float = Field(default=0.0, ge=0, le=3600)
     """Up to so many seconds more, at random."""
 
 

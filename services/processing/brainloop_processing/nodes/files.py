@@ -8,6 +8,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +63,7 @@ class FileIn(Node):
         def time(sample: float) -> float:
             return signal.time + (sample * ratio - signal.start) * signal.period
 
-        first, last = (bisect_left(recording.markers, edge, key=lambda marker: marker.sample) for edge in (start, stop))
+        first, last = (bisect_left(recording.markers, edge, key=attrgetter("sample")) for edge in (start, stop))
         for marker in recording.markers[first:last]:
             if (code := marker.code) is not None:
                 details = (marker.duration, marker.items, marker.ref, marker.data, signal.stream)
@@ -109,7 +110,9 @@ class FileOut(Node):
         if not self._sfreq:
             self._sfreq = signal.sfreq
             self._write(".xdf", journal.file_header({"date": datetime.now().astimezone().isoformat("T", "seconds")}))
-            about = messages.Stream(stream=STREAM, run="", driver=self.name, sfreq=signal.sfreq, ch_names=signal.ch_names)
+            about = messages.Stream(
+                stream=STREAM, run="", driver=self.name, sfreq=signal.sfreq, ch_names=signal.ch_names
+            )
             self._note(about, signal.time)
             for event in self._early:
                 self.on_events(event)

@@ -67,7 +67,9 @@ class BusOut(Node):
             time = signal.time + (index - signal.start) * period
             if self._descriptions.allows(index / signal.sfreq):
                 yield Notice(
-                    messages.Stream(stream=stream, run="", driver=self.name, sfreq=signal.sfreq, ch_names=signal.ch_names)
+                    messages.Stream(
+                        stream=stream, run="", driver=self.name, sfreq=signal.sfreq, ch_names=signal.ch_names
+                    )
                 )
             yield Notice(
                 messages.Samples(stream=stream, index=index, time=time, period=period, raw_time=time, data=data)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -153,7 +153,7 @@ class SpectrumView(LiveView):
     name = "spectrum-view"
     optional = ("signal", "spectra")
     frame_seconds = 0.2
-    Settings: Any = _Spectral
+    Settings: ClassVar[type[BaseSettings]] = _Spectral
 
     def reset(self) -> None:
         super().reset()

@@ -35,7 +35,7 @@ class Windows(Node):
     category = "Epochs"
 
     class Settings(Sliding):
-        sfreq: float | None = Field(None, ge=1, le=4096)
+        sfreq: float | None = Field(default=None, ge=1, le=4096)
         """Interpolate to exactly this rate. By default, the signal's."""
 
     def reset(self) -> None:
