@@ -18,6 +18,7 @@ class Source(Stateful):
     """A stream's EEG and events. Picks channels by name, and bridges lost or NaN samples with the last good one."""
 
     name = "source"
+    category = "Input"
 
     class Settings(BaseSettings):
         stream: str = "p1"
@@ -84,6 +85,7 @@ class Output(Node):
     """Sends results out: to the bus when live, and to the CSV file in `predict`."""
 
     name = "output"
+    category = "Output"
     optional = many = ("scores", "decisions", "controls", "notices")
 
     def on_scores(self, score: Score) -> None:

@@ -29,6 +29,7 @@ class Epochs(Node):
     """An epoch for each flash or trial. Other events pass through in their place among the epochs."""
 
     name = "epochs"
+    category = "Epochs"
 
     class Settings(BaseSettings):
         labels: list[EventCode] = Field(min_length=1)
