@@ -1,11 +1,13 @@
+import numpy as np
 import psutil
 import zmq
 from stacks import of_type, receive_until
 
-from brainloop import Code, Event
+from brainloop import Code, Event, Samples
 from brainloop.client import QUEUE_MESSAGES
 from brainloop.messages import Schedule, Trained
 from brainloop_benchmarks.recovery import drill
+from brainloop_recordings import read
 
 
 def test_a_game_survives_the_death_of_each_service(own_stack):
@@ -54,3 +56,16 @@ def test_a_subscriber_that_stops_reading_holds_up_nobody_and_costs_bounded_memor
         push.connect(stack.config.bus.publish)
         full = flood(QUEUE_MESSAGES + 6000)
         assert flood(QUEUE_MESSAGES) - full < 10e6  # Queueing them would take 40 MB.
+
+
+def test_a_run_that_ends_while_the_recorder_is_away_is_recorded_to_its_end(own_stack):
+    bus = own_stack.bus("eeg", "run")
+    own_stack.start()
+    receive_until(bus, lambda message: isinstance(message, Samples))
+    own_stack.supervisor.processes["recorder"].kill()
+    receive_until(bus, lambda message: isinstance(message, Samples) and message.index > 128)
+    run = own_stack.api.post("/runs/current/stop").json()
+    blocks = of_type(Samples, receive_until(bus, lambda message: getattr(message, "state", "") == "stopped"))
+    recording = read(own_stack.config.data / "recordings" / run["recording"])
+    assert np.isfinite(recording.data).all()
+    assert recording.n_samples >= max([160, *(block.index + len(block.data) for block in blocks)])

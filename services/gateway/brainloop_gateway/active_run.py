@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
@@ -9,7 +10,7 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from brainloop import typed, wire
-from brainloop.errors import BrainloopError
+from brainloop.errors import BrainloopError, NoAnswer
 from brainloop.messages import Heartbeat, Message, Outcome, Problem, Progress, Run, Stream, Trained
 from brainloop_gateway.services import Services
 from brainloop_gateway.store import Store
@@ -18,6 +19,7 @@ log = logging.getLogger(__name__)
 
 FORMAT = 1
 PROBLEMS_REMEMBERED = 50
+RECORDER_RETURN_SECONDS = 15
 State = Literal["running", "finished", "stopped", "failed"]
 
 
@@ -169,9 +171,27 @@ class ActiveRun:
         # The gateway's own answer proves that it has handled all that the others sent while stopping.
         for name, command in [*commands, ("gateway", "ping")]:
             try:
-                self._services.ask_instance(name, command, timeout=30 if state == "finished" else 10)
+                if (name, command) == ("recorder", "stop"):
+                    self._close_recording()
+                else:
+                    self._services.ask_instance(name, command, timeout=30 if state == "finished" else 10)
             except BrainloopError as failure:
                 log.warning("While ending run %s: %s", self.run.id, failure)
         self.status = self.status.model_copy(update={"state": state, "error": error})
         self._on_change(self)
         self.over.set()
+
+    def _close_recording(self) -> None:
+        """A recorder that is being restarted is waited for, so that it fetches what it has missed."""
+        deadline = time.monotonic() + RECORDER_RETURN_SECONDS
+        while "recorder" in self._senders and time.monotonic() < deadline:
+            try:
+                self._services.ask_instance("recorder", "ping", timeout=2)
+                break
+            except NoAnswer:
+                time.sleep(0.1)
+        self._services.ask_instance("gateway", "ping")  # Then a new recorder's heartbeat has been heard.
+        beat = self._services.beat("recorder")
+        if beat and beat.sender != self._senders.get("recorder", beat.sender):
+            self._start("recorder", replace(self.run, resume={}), timeout=30)
+        self._services.ask_instance("recorder", "stop", timeout=60)
