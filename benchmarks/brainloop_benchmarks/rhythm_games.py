@@ -7,7 +7,7 @@ from brainloop_benchmarks._stack import play, scratch_stack
 from brainloop_cli.progress import progress_bar
 
 GAMES = ("handball", "use-the-force", "neurofeedback")
-SEEDS = range(5)
+SEEDS = range(3)
 RESPONSES = {"human": 1, "no_response": 0}
 
 

@@ -47,6 +47,9 @@ function floor() {
       pen.fillRect(x, row / 2 - width / 2, 3, 0.5);
     }
   }
+  // A dark apron, on which the page's small print can be read.
+  pen.fillStyle = "#1b2743";
+  pen.fillRect(-length / 2, 6, length, width);
   Object.assign(pen, { strokeStyle: "#fffaf0", fillStyle: "#2b8c9c", lineWidth: 0.11 });
   const arc = (x: number, radius: number, from: number, to: number) => {
     const path = new Path2D();

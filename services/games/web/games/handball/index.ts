@@ -1,12 +1,13 @@
-import { ConeGeometry, Group, IcosahedronGeometry, TorusGeometry } from "three";
+import { ConeGeometry, CylinderGeometry, Group, IcosahedronGeometry, TorusGeometry } from "three";
 import { Captions } from "../../rhythms/captions.ts";
 import { Follower } from "../../rhythms/motion.ts";
 import { chime } from "../../rhythms/sound.ts";
-import { box, shadow, solid, World } from "../../rhythms/world.ts";
+import { glowing, shadow, solid, World } from "../../rhythms/world.ts";
 import type { Frame, Game, Host } from "../../shell/game.ts";
 import { buildGym, GOAL_LINE } from "./gym.ts";
 import { type Scene, type Show, wordsOf } from "./words.ts";
 
+const GOLD = "#ffcf5c";
 const RADIUS = 0.6;
 const ARROW_DEGREES = { right: 0, foot: 90, left: 180, tongue: 270 };
 
@@ -32,11 +33,11 @@ class Handball implements Game<Scene, Show> {
     this.cue = this.captions.add("div", "arrow");
     this.cross.hidden = this.cue.hidden = true;
     for (const turn of [0, Math.PI / 2]) this.ball.add(solid(new TorusGeometry(RADIUS, 0.03, 4, 24).rotateX(turn).rotateY(0.9), "white"));
-    this.arrow.add(solid(new ConeGeometry(0.8, 1, 12).rotateX(Math.PI), "#ffcf5c"), box([0.5, 1, 0.5], "#ffcf5c", [0, 1, 0]));
+    this.arrow.add(glowing(new ConeGeometry(0.8, 1, 12).rotateX(Math.PI), GOLD), glowing(new CylinderGeometry(0.28, 0.28, 1), GOLD, [0, 1, 0]));
     const { scene, camera } = this.world;
     buildGym(scene);
     scene.add(this.ball, this.shadow, this.arrow);
-    camera.position.set(0, 7, 17.5);
+    camera.position.set(0, 7.5, 19);
     camera.lookAt(0, 2, 0);
     this.world.compile();
   }
