@@ -30,10 +30,16 @@ def decode_text(content: bytes) -> str:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2:
             return content.decode(encoding, errors="replace")
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    return content.decode(errors="brainloop-cp1252")
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that one stray byte does not garble the UTF-8 around it."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("brainloop-cp1252", _as_cp1252)
 
 
 def read_yaml(path: Path) -> Any:
@@ -63,11 +69,16 @@ def parse_yaml(content: bytes | str, owner: str) -> Any:
 
 def _check_plain(root: Any, owner: str) -> None:
     """Aliases can make a small file stand for an endless one."""
-    pending = [(root, 0)]
+    pending, letters = [(root, 0)], 0
     for _ in range(MAX_YAML_VALUES):
         if not pending:
             return
         value, depth = pending.pop()
+        letters += sum(len(text) for text in (value if isinstance(value, dict) else [value]) if isinstance(text, str))
+        if letters > 4 * MAX_YAML_BYTES:
+            raise BrainloopError(
+                f"{owner} is over the limit of {4 * MAX_YAML_BYTES >> 20} MiB with its aliases spelt out."
+            )
         if depth > MAX_YAML_DEPTH or len(pending) > MAX_YAML_VALUES:
             break
         if isinstance(value, dict | list):

@@ -5,6 +5,7 @@ import io
 import itertools
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,17 +55,17 @@ def open_table(path: Path) -> Table:
         text = decode_text(start + file.read()) if len(start) == HEAD_BYTES else text
     above = [[cell.strip() for cell in cells] for _, cells in head[:first]]
     values = [cells for _, cells in head[first:]]
-    units = above.pop() if len(above) > 1 and _is_units(above[-1]) else []
+    units = above.pop() if len(above) > 1 and _is_units(above[-1], above[-2]) else []
     least = _filled(values[0]) / 2
-    titles = next((cells for cells in reversed(above) if _filled(cells) > least and cells[0][:1] not in ("#", "%")), [])
+    titles = next((cells for cells in reversed(above) if _filled(cells) > least and not _is_comment(cells)), [])
     if not titles and above and above[-1][0].startswith("#") and len(above[-1]) == len(values[0]) > 1:
         titles = [above[-1][0].lstrip("# "), *above[-1][1:]]  # As NumPy writes a header.
-    elif not titles and above and above[-1][0][:1] not in ("#", "%"):
+    elif not titles and above and not _is_comment(above[-1]):
         titles = above[-1]  # Too short for the rows, which is an error: decimal commas may have split them.
     rows = (
         (line, cells)
         for line, cells in itertools.islice(_rows(text, delimiter), first, None)
-        if not cells[0].startswith("#") or cells[0].lower() in NO_VALUE
+        if not _is_comment(cells)
         if not titles or cells[0].strip() != titles[0] or [cell.strip() for cell in cells] != titles
     )
     preamble = "\n".join(" ".join(cells) for cells in above if cells is not titles)
@@ -73,9 +74,10 @@ def open_table(path: Path) -> Table:
 
 def number(cell: str, decimal: str) -> float:
     """Raises ValueError for anything but a number or a way to write none."""
-    text = cell.translate(_LOOKALIKES).strip().removeprefix("'")
+    text = unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES).strip().removeprefix("'")
     if text.lower() in NO_VALUE:
         return math.nan
+    text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)  # As accountants write a negative number.
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub(f"[^-+\\d{decimal}]", "", text)
     elif decimal == "," and "." in text:
@@ -147,18 +149,25 @@ def _first_values(rows: list[list[str]]) -> int:
             [cell.strip() for cell in cells if cell] == [str(base + step) for step in range(_filled(cells))]
             for base in (0, 1)
         )
-        if (counting and at == 0) or TIME_TITLE.fullmatch(cells[0].strip()) or cells[0].startswith(("#", "%")):
+        if (counting and at == 0) or TIME_TITLE.fullmatch(cells[0].strip()) or _is_comment(cells):
             continue
-        gaps = sum(cell.strip().lower() in NO_VALUE for cell in cells[:64]) if at and count else 0
         width = len(rows[min(at + 1, len(rows) - 1)])
         below_titles = at > 0 and not counts[at - 1] and _filled(rows[at - 1]) >= width > 1
-        if count > usual[len(usual) // 2] / 2 or (gaps and below_titles):
+        if count > usual[len(usual) // 2] / 2 or (count and below_titles):
             return at
     raise Unreadable("has no rows of numbers near its start. Check that it is a table of EEG samples.")
 
 
-def _is_units(cells: list[str]) -> bool:
-    return any(volts_per(cell.strip("[]()")) for cell in cells) and all(len(cell) < 12 for cell in cells)
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's `#DIV/0!` or `#N/A` is none."""
+    return cells[0].startswith(("#", "%", "```")) and not re.fullmatch(r"#[A-Z/]+0?[!?]?|#+", cells[0])
+
+
+def _is_units(cells: list[str], upper: list[str]) -> bool:
+    if any(volts_per(cell.strip("[]()")) for cell in cells):
+        return all(len(cell) < 12 for cell in cells)
+    timed = [any(map(TIME_TITLE.fullmatch, row)) for row in (upper, cells)]
+    return timed == [True, False] and _filled(upper) >= len(cells)
 
 
 def _decimal(rows: list[Row]) -> str:

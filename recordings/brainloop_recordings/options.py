@@ -78,7 +78,8 @@ def split_settings(settings: Mapping[str, Any], parameters: Collection[str]) -> 
         key: value
         for key, value in settings.items()
         if key not in parameters
-        and (key.partition(".")[0] in Options.model_fields or _is_code_name(key) or _is_code_name(value))
+        if key.partition(".")[0] in Options.model_fields
+        or ("." not in key and (_is_code_name(key) or _is_code_name(value)))
     }
     return parse_options(mine), {key: value for key, value in settings.items() if key not in mine}
 

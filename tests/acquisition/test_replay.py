@@ -48,10 +48,11 @@ def test_a_human_brain_invaders_run(stack, cli, tmp_path, shared_data):
 
 def test_real_speed_delivers_every_sample_and_event(stack, tmp_path):
     recording = record([Stim(code=7, time=0.5)], 1, drift_ppm=0)
-    messages, _ = replay(stack, save_fif(recording, tmp_path / "short_raw.fif"), ["eeg", "event"])
+    path = save_fif(recording, tmp_path / "short_raw.fif")
+    messages, _ = replay(stack, path, ["eeg", "event"], settings={"replay.events.7": "left"})
     blocks = of_type(Samples, messages)
     np.testing.assert_allclose(np.vstack([block.data for block in blocks]), recording.data, atol=1e-10)
-    assert [(event.code, event.sample) for event in of_type(Event, messages)] == [(7, 256)]
+    assert [(event.code, event.sample) for event in of_type(Event, messages)] == [(769, 256)]
     assert len(blocks) == 32
 
 

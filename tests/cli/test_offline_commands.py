@@ -1,9 +1,12 @@
 import json
+from collections import Counter
+from dataclasses import replace
 
 import pytest
 from simulated import p300_recording, record, save_fif
 
-from brainloop import Stim
+from brainloop import Code, Stim
+from brainloop_recordings import Marker, read
 
 
 def test_info(cli, p300_files):
@@ -42,3 +45,16 @@ def test_bad_input_gets_a_sentence(cli, tmp_path, arguments, cause):
     done = cli(*arguments, fails=True)
     assert cause in done.stderr
     assert not done.stdout and not (tmp_path / "m").exists()
+
+
+def test_a_files_own_event_names_get_roles_that_the_model_keeps(cli, tmp_path):
+    recording = p300_recording(10, sfreq=128)
+    names = {Code.TARGET: "2", Code.NON_TARGET: "std"}
+    markers = [Marker(marker.sample, names[marker.code]) for marker in recording.markers if marker.code in names]
+    save_fif(replace(recording, markers=markers), tmp_path / "own_raw.fif")
+    cli("train", "p300", "own_raw.fif", "--out", "m", "--set", "target=2", "--set", "events.std=nontarget")
+    cli("predict", "m", "own_raw.fif", "--out", "scores.csv")
+    events = Counter(row.split(",")[1] for row in (tmp_path / "scores.csv").read_text().splitlines()[1:])
+    assert events == {"33285": 20, "33286": 100}
+    assert "'std' is 1" in cli("convert", "own_raw.fif", "--out", "own.gdf", "--set", "events.2=target").stderr
+    assert Counter(marker.code for marker in read(tmp_path / "own.gdf").markers) == {33285: 20, 1: 100}

@@ -60,6 +60,8 @@ def test_any_text_gives_a_recording_or_a_sentence(opened, text):
         ("Cz;Pz\n1,234;2,345\n3,456;4,567\n", "decimals or thousands"),
         ("time,Cz\n0,00,1,5\n0,01,2,5\n", "both between values and for decimals"),
         ("time,Cz\n0,1\n0.01,2\n0.02,oops\n", "'oops' in line 4"),
+        ("time,Cz\n#DIV/0!,1\n0.01,2\n0.02,3\n", "'#DIV/0!' in line 2"),
+        ("time,Cz\n0,1\n0.01,2\nTotal,3\n", "'Total' in line 4"),
         ("name,town\nann,Lyon\n", "no rows of numbers"),
         ("Time:3,End Time,a,b,c\n0,1,1,2,3\n", "vectors, matrices or spectra"),
     ],

@@ -1,4 +1,5 @@
 import json
+import sys
 from collections import Counter
 from pathlib import Path
 from typing import Annotated
@@ -40,5 +41,6 @@ def command(file: Annotated[Path, typer.Argument(metavar="FILE")], as_json: Json
 
 
 def _shown(text: str) -> str:
-    """A file's text must not steer the terminal."""
-    return text if text.isprintable() else repr(text)
+    """A file's text must not steer the terminal, nor be more than it can show."""
+    encoding = sys.stdout.encoding
+    return (text if text.isprintable() else repr(text)).encode(encoding, "backslashreplace").decode(encoding)

@@ -76,7 +76,9 @@ class _Events:
                 self._add_dated(line, cells, cells[column].split(":"))
 
     def markers(self, sfreq: float, stamps: np.ndarray | None) -> list[Marker]:
-        origin = 0.0 if stamps is None else np.nan_to_num(stamps[0])
+        origin = 0.0
+        if stamps is not None and len(known := np.flatnonzero(abs(stamps) < 1e19)):
+            origin = stamps[known[0]] - known[0] / sfreq
         dated = [Marker(sample_at(date - origin, sfreq), name, duration) for date, name, duration in self.dated]
         return self._in_rows + dated
 
@@ -85,7 +87,7 @@ class _Events:
             return [tables.checked(line, part, self._decimal) for at in columns[:1] for part in cells[at].split(":")]
 
         dates, durations = parts(self._roles["dates"] or self._roles["time"]), parts(self._roles["durations"])
-        if len(dates) != len(ids) or not all(map(math.isfinite, dates)):
+        if len(dates) != len(ids) or not all(abs(date) < 1e12 for date in dates):
             raise Unreadable(f"has events without a date each in line {line}. Correct that line.")
         for name, date, duration in zip(ids, dates, durations + [0.0] * len(ids), strict=False):
             self.dated.append((date, self._name(name) or "0", duration if math.isfinite(duration) else 0.0))
@@ -134,7 +136,8 @@ def _times(batch: list[Row], column: int, decimal: str) -> np.ndarray:
     try:
         return tables.numbers(batch, [column], decimal)[:, 0]
     except Unreadable:
-        pass
+        if any(tables.is_number(cells[column]) for _, cells in batch):
+            raise
     try:
         texts = [cells[column].strip() for _, cells in batch]
         texts = [f"2000-01-01 {text}" if re.match(r"\d\d:", text) else text for text in texts]
@@ -156,12 +159,15 @@ def _measured_rate(table: Table, roles: dict[str, list[int]], stamps: np.ndarray
     remedy = "Give the rate, as in --set sfreq=256."
     if stamps is None:
         raise Unreadable(f"states no rate and has no time column. {remedy}")
-    if len(stamps) < 2 or not np.isfinite(stamps).all():
+    known = np.flatnonzero(abs(stamps) < 1e19)
+    if len(known) < max(2, len(stamps) / 2):
         raise Unreadable(f"states no rate, and its time column cannot be read as times. {remedy}")
     column = roles["time"][0]
     title = TIME_TITLE.fullmatch(table.titles[column]) if table.titles else None
     unit = (title[1] if title else "") or "".join(table.units[column : column + 1])
     scale = _SECONDS.get(unit.casefold().strip(" _/()[]"))
+    stamps = np.interp(np.arange(known[0], known[-1] + 1), known, stamps[known])
+    scale = scale or next((scale for scale in (1e-3, 1e-6, 1e-9) if 1e9 < stamps[0] * scale < 4e9), None)  # Unix time.
     # Stamps are rounded and jitter, so the period is measured over many samples; the median passes over pauses.
     lag = min(256, max(len(stamps) // 4, 1))
     period = float(np.median(stamps[lag:] - stamps[:-lag])) / lag * (scale or 1)

@@ -17,7 +17,7 @@ from brainloop_recorder.jobs import Jobs
 from brainloop_recorder.shelf import Shelf
 from brainloop_recorder.tape import Positions, Tape
 
-NOT_RECORDED = ("request", "reply", "heartbeat")
+NOT_RECORDED = ("request", "reply", "heartbeat", "view")
 RESEND_SECONDS = 10.0
 POSITIONS_REMEMBERED = 2000
 _ROOTS = sorted({kind.topic_root or name for name, kind in TYPES.items()} - set(NOT_RECORDED))
@@ -44,7 +44,7 @@ class Recorder(Service):
         self._unasked: set[str] = set()
         """Senders that may have published what the tape lacks."""
         self._resumed = self._failing = False
-        self._lost = 0
+        self._mishaps = 0
         self._sample_time = 0.0
 
     def __getattr__(self, name: str) -> Callable[[Message], None]:
@@ -62,7 +62,7 @@ class Recorder(Service):
         if not run.record:
             return {}
         path, self._resumed = self._shelf.place_for(run)
-        self._failing, self._lost, self._sample_time, self._unasked = False, self.bus.lost, 0.0, set()
+        self._failing, self._mishaps, self._sample_time, self._unasked = False, self._count_mishaps(), 0.0, set()
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._tape = tape = Tape(path, not self._resumed, self._report_disk)
@@ -111,26 +111,26 @@ class Recorder(Service):
     def do_list(self) -> list[dict[str, Any]]:
         return self._shelf.listing()
 
-    def do_size(self, name: str) -> int | None:
+    def do_size(self, recording: str) -> int | None:
         """None if there is no such recording. Between two commands, a run's file always ends with a whole chunk."""
-        path = self._shelf.path_of(name)
+        path = self._shelf.path_of(recording)
         return path.stat().st_size if path.is_file() else None
 
-    def do_read(self, name: str, offset: int, count: int) -> bytes:
-        return self._shelf.read(name, offset, count)
+    def do_read(self, recording: str, offset: int, count: int) -> bytes:
+        return self._shelf.read(recording, offset, count)
 
     def do_write(self, upload: str, offset: int, content: bytes) -> None:
         self._shelf.write(upload, offset, content)
 
-    def do_keep(self, upload: str, name: str) -> dict[str, Any] | None:
-        return self._shelf.keep(upload, name)
+    def do_keep(self, upload: str, recording: str) -> dict[str, Any] | None:
+        return self._shelf.keep(upload, recording)
 
     def do_discard(self, upload: str) -> None:
         self._shelf.discard(upload)
 
-    def do_examine(self, action: str, name: str, settings: dict[str, Any], model: bytes | None = None) -> str:
+    def do_examine(self, action: str, recording: str, settings: dict[str, Any], model: bytes | None = None) -> str:
         """Begin `info` or `replay`, and give the id to ask `result` for."""
-        return self._jobs.begin(action, self._shelf.folder, self._shelf.path_of(name), settings, model)
+        return self._jobs.begin(action, self._shelf.folder, self._shelf.path_of(recording), settings, model)
 
     def do_result(self, job: str) -> dict[str, Any] | None:
         return self._jobs.result(job)
@@ -158,7 +158,7 @@ class Recorder(Service):
             del self._heard[next(iter(self._heard))]
         if (tape := self._tape) is None or self._failing:
             return
-        if message.seq > tape.positions.get(key, 0) + 1 and self._service_of(message.sender):
+        if message.seq > tape.positions.get(key, 0) + 1 and self._providers(message.sender):
             self._unasked |= self._publishers() | {message.sender}
         self._catch_up_if_behind()
         try:
@@ -192,8 +192,8 @@ class Recorder(Service):
         """All topics together and in time order, so that the file reads as if nothing had been missed."""
         if (tape := self._tape) is None:
             return
-        if self._failing or self.bus.lost != self._lost:
-            self._lost = self.bus.lost
+        if self._failing or self._count_mishaps() != self._mishaps:
+            self._mishaps = self._count_mishaps()
             self._unasked |= self._publishers()
         senders, self._unasked = self._unasked, set()
         missed = [
@@ -208,16 +208,20 @@ class Recorder(Service):
         except OSError as error:
             self._fail(error)
 
+    def _count_mishaps(self) -> int:
+        return self.bus.lost + self.bus.reconnections
+
     def _publishers(self) -> set[str]:
         assert self._tape is not None
         known = {sender for sender, _ in self._tape.positions} | set(self._services.values())
-        return {sender for sender in known if self._service_of(sender)}
+        return {sender for sender in known if self._providers(sender)}
 
-    def _service_of(self, sender: str) -> str | None:
-        """The service to ask for a sender's messages. One that was restarted no longer has them."""
-        service = sender.rpartition("-")[0]
-        usual = sender if service in ("acquisition", "tagging", "processing") else None
-        return service if service != self.name and self._services.get(service, usual) == sender else None
+    def _providers(self, sender: str) -> list[str]:
+        """Whom to ask for a sender's messages: nobody if it was restarted, and all of its kind until it is heard."""
+        assert self.run is not None
+        kind = sender.partition("-")[0]
+        names = [name for name in self.run.services if name.partition("-")[0] == kind != self.name]
+        return [name for name in names if self._services.get(name, sender) == sender]
 
     def _topics_of(self, sender: str) -> list[str]:
         assert self._tape is not None and self.run is not None
@@ -228,13 +232,13 @@ class Recorder(Service):
     def _unnamed_topics(self, sender: str) -> list[str]:
         """Those of a service whose messages do not name their run."""
         assert self.run is not None
-        service = self._service_of(sender) or ""
+        service = sender.partition("-")[0]
         if root := {"acquisition": "eeg", "tagging": "event"}.get(service):
             return [f"{root}.{source.stream}" for source in self.run.sources]
         return ["stim"] if service == "games" else []
 
     def _resent(self, sender: str, topic: str, after: int) -> Iterator[Message]:
-        if service := self._service_of(sender):
+        for service in self._providers(sender):
             try:
                 yield from self.bus.resend(service, topic, sender, after, RESEND_SECONDS)
             except NoAnswer:

@@ -56,7 +56,7 @@ def download_recording(stack: Stack, name: str) -> StreamingResponse:
     def pieces() -> Iterator[bytes]:
         for offset in range(0, size, PIECE_BYTES):
             yield stack.services.ask(
-                "recorder", "read", name=name, offset=offset, count=min(PIECE_BYTES, size - offset)
+                "recorder", "read", recording=name, offset=offset, count=min(PIECE_BYTES, size - offset)
             )
 
     disposition = f"attachment; filename*=UTF-8''{quote(name.rpartition('/')[2])}"
@@ -89,7 +89,7 @@ async def put_recording(stack: Stack, name: str, request: Request) -> Listed:
     taken = Conflict(f"There is already a recording {name!r:.200}. Choose another name.")
     if "." not in name.rpartition("/")[2]:
         raise BrainloopError("A recording's name needs the ending of its format, such as .edf.")
-    if await ask("size", name=name) is not None:
+    if await ask("size", recording=name) is not None:
         raise taken
     upload, offset, piece = secrets.token_hex(8), 0, bytearray()
     try:
@@ -100,7 +100,7 @@ async def put_recording(stack: Stack, name: str, request: Request) -> Listed:
                 offset, piece = offset + len(piece), bytearray()
         if not offset:
             raise BrainloopError("The upload is empty. Send the file as the request's body.")
-        if (listed := await ask("keep", upload=upload, name=name)) is None:
+        if (listed := await ask("keep", upload=upload, recording=name)) is None:
             raise taken
         return listed
     except ClientDisconnect:
@@ -111,14 +111,14 @@ async def put_recording(stack: Stack, name: str, request: Request) -> Listed:
 
 
 def _size(stack: Context, name: str) -> int:
-    if (size := stack.services.ask("recorder", "size", name=name)) is None:
+    if (size := stack.services.ask("recorder", "size", recording=name)) is None:
         raise NotFound(f"There is no recording {name!r:.200}. GET /api/v1/recordings lists them.")
     return size
 
 
 def _examine(stack: Context, action: str, name: str, **arguments: Any) -> dict[str, Any]:
     _size(stack, name)
-    job = stack.services.ask("recorder", "examine", action=action, name=name, **arguments)
+    job = stack.services.ask("recorder", "examine", action=action, recording=name, **arguments)
     while (result := stack.services.ask("recorder", "result", job=job)) is None:
         time.sleep(POLL_SECONDS)
     return result
