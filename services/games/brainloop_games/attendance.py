@@ -56,5 +56,6 @@ class Attendance:
         return next(reasons, None if self._has_renderer() else NO_RENDERER)
 
     def _has_renderer(self) -> bool:
-        silent = time.monotonic() - self._display_heard > RENDERER_SILENCE_SECONDS
+        # The headless renderer cannot leave, and a busy machine must not change the course of a virtual game.
+        silent = self._only_renderer is None and time.monotonic() - self._display_heard > RENDERER_SILENCE_SECONDS
         return self.display is not None and self.display.ready and not silent

@@ -115,7 +115,8 @@ class Stage:
         schedule = self._schedule(
             scene, seconds, renderer, cues=[replace(stimulus.cue, tagged=bool(stimulus.tags)) for stimulus in stimuli]
         )
-        return Showing(schedule, dict(enumerate(stimuli)), time.monotonic() + seconds + REPORT_GRACE_SECONDS)
+        grace = math.inf if self.run.virtual and self.run.headless else REPORT_GRACE_SECONDS
+        return Showing(schedule, dict(enumerate(stimuli)), time.monotonic() + seconds + grace)
 
     def next_control(self, showing: Showing, step: float = STEP_SECONDS) -> Control | None:
         """None once the showing is over; `showing.complete` then says whether it ran to its end.
