@@ -9,8 +9,9 @@ from brainloop import BrainloopError, Code
 from brainloop_processing import offline, riemann, scenario
 from brainloop_processing.graph import Graph
 from brainloop_processing.items import Decision, Event, Score, Signal
+from brainloop_processing.nodes.epochs import Epochs
 from brainloop_processing.nodes.filters import Bandpass, Decimate
-from brainloop_processing.nodes.selection import Select
+from brainloop_processing.nodes.selection import Select, probabilities
 from brainloop_recordings import Marker, read
 
 SWAPPED = {"33285": "33286", "33286": "33285"}
@@ -81,9 +82,26 @@ def test_adaptation_learns_a_repetition_only_after_deciding_it(p300_model, p300_
     assert honest[12 * 4 :] != misled[12 * 4 :]
 
 
-def test_alpha_reaches_one_after_forty_repetitions(p300_model):
-    graph = Graph.from_model(p300_model, {"mode": "adaptive"})
-    outputs = offline.run(graph, p300_recording(42, seed=3, sfreq=128))
+def test_catching_up_skips_fits_and_changes_nothing_after_it(p300_model, p300_test):
+    def adapt(muted_decisions):
+        graph = Graph.from_model(p300_model, {"mode": "adaptive"})
+        classifier, items = graph.nodes["classifier"], []
+        classifier.catching_up = muted_decisions > 0
+        for item in offline.run(graph, replace(p300_test, markers=p300_test.markers[: 14 * 5])):
+            items.append(item)
+            classifier.catching_up = sum(isinstance(done, Decision) for done in items) < muted_decisions
+        return values(items)
+
+    steady, restored = adapt(0), adapt(4)
+    assert restored[12 * 4 :] == steady[12 * 4 :]
+    assert restored[12 * 3 : 12 * 4] != steady[12 * 3 : 12 * 4]
+
+
+def test_alpha_reaches_one_after_forty_repetitions():
+    recording = p300_recording(42, seed=3, sfreq=128, channels=["Cz", "Pz"])
+    model = offline.train(scenario.load("p300"), {"decoder": "xdawn-lda"}, [recording])
+    graph = Graph.from_model(model, {"mode": "adaptive"})
+    outputs = offline.run(graph, recording)
     alphas = [graph.nodes["classifier"].alpha for item in outputs if isinstance(item, Decision)]
     assert alphas == [min(1, done / 40) for done in range(42)]
 
@@ -108,6 +126,16 @@ def test_epochs_start_at_the_flash_not_at_its_label(p300_model):
     assert rows == [(530, Code.TARGET), (630, Code.NON_TARGET)]
 
 
+@pytest.mark.parametrize("items", [[], [3]])
+def test_a_label_and_its_stimulus_make_one_epoch_even_after_their_samples(items):
+    node = Epochs(Epochs.Settings(labels=[Code.TARGET], window=(0, 0.5)))
+    outputs = [*node.on_events(Event(Code.TARGET, 1, 1)), *node.on_events(Event(Code.VISUAL_STIMULATION_START, 1, 1))]
+    outputs += node.on_signal(Signal(np.zeros((500, 1)), 0, 100, ["a"], np.zeros(500)))
+    for code in (Code.TARGET, Code.VISUAL_STIMULATION_START):
+        outputs += node.on_events(Event(code, 2, 2, items=items))
+    assert [(epoch.event.onset, epoch.event.code) for epoch in outputs] == [(1, Code.TARGET), (2, Code.TARGET)]
+
+
 def test_an_openvibe_run_has_one_row_a_flash(shared_data):
     recording = read(shared_data / "speller/openvibe-7x7.gdf")
     assert len(offline.predict(offline.train(scenario.load("p300"), {}, [recording]), recording)) == 700
@@ -127,3 +155,35 @@ def test_evidence_is_summed_until_the_next_trial():
     assert repetition([0, 0, 0.5], candidates=[0, 2]) == 2
     list(node.on_events(Event(Code.TRIAL_START, 0, 0)))
     assert repetition([0.1, 0, 0]) == 0
+
+
+def decide(node, scores, **data):
+    for item, score in enumerate(scores):
+        node.on_scores(Score(Event(Code.NON_TARGET, 0, 0, items=[item]), score, Code.NON_TARGET))
+    (decision,) = node.on_events(Event(Code.SEGMENT_STOP, 0, 0, data=data))
+    return decision
+
+
+def test_a_decision_is_confident_once_its_probability_passes_the_setting():
+    node = Select(Select.Settings(confidence=0.85))
+    first, second = (decide(node, [np.log(3), 0]) for _ in range(2))
+    assert (first.probabilities, first.confident) == (pytest.approx([0.75, 0.25]), False)
+    assert (second.probabilities, second.confident) == (pytest.approx([0.9, 0.1]), True)
+    assert not decide(Select(Select.Settings(confidence=1)), [1e6, 0]).confident
+
+
+def test_lost_flashes_and_a_lost_trial_start_leave_no_stale_evidence():
+    node = Select(Select.Settings())
+    assert decide(node, [5, 0], flashes=2, trial=1).item == 0
+    assert decide(node, [9], flashes=2, trial=1).item is None
+    assert decide(node, [], flashes=2, trial=1).item is None
+    assert decide(node, [0, 1], flashes=2, trial=1).evidence == [5, 1]
+    assert decide(node, [0, 1], flashes=2, trial=2).evidence == [0, 1]
+
+
+def test_probabilities_are_as_sure_as_they_are_right(p300_model):
+    outputs = offline.run(Graph.from_model(p300_model, {}), p300_recording(60, seed=4, sfreq=128))
+    decisions = [item for item in outputs if isinstance(item, Decision)]
+    sums = np.array([[0] * 36] + [decision.evidence for decision in decisions])
+    chances = np.array([probabilities(list(evidence)) for evidence in np.diff(sums, axis=0)])
+    assert chances.max(axis=1).mean() == pytest.approx((chances.argmax(axis=1) == 0).mean(), abs=0.15)

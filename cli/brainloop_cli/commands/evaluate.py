@@ -29,15 +29,17 @@ def command(
     from brainloop_processing.evaluation import evaluate
     from brainloop_processing.evaluation.report import render
     from brainloop_processing.scenario import load
-    from brainloop_recordings import read
+    from brainloop_recordings import read, split_settings
 
     if report:
         refuse_to_overwrite(report, [Path(scenario), *files])
+    loaded = load(scenario)
+    options, parameters = split_settings(parse_settings(settings), loaded.parameters)
     with progress_bar("Reading") as bar:
         result = evaluate(
-            load(scenario),
-            [read(file) for file in files],
-            parse_settings(settings),
+            loaded,
+            [read(file, options) for file in files],
+            parameters,
             subjects=[name.strip() for name in subjects.split(",")] if subjects else None,
             split_names=split,
             jobs=jobs or -1,

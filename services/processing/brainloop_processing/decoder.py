@@ -23,4 +23,13 @@ class Decoder(ABC):
 
     @abstractmethod
     def scores(self, epochs: np.ndarray) -> np.ndarray:
-        """One for each epoch, from that epoch alone. Above 0 means target."""
+        """One for each epoch, from that epoch alone. Higher means target; the caller finds the threshold."""
+
+
+def nested(**parts: State) -> State:
+    """Several states as one."""
+    return {f"{part}.{key}": value for part, state in parts.items() for key, value in state.items()}
+
+
+def part_of(state: State, part: str) -> State:
+    return {key.removeprefix(f"{part}."): value for key, value in state.items() if key.startswith(f"{part}.")}

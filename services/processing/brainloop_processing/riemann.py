@@ -44,3 +44,19 @@ def xdawn(epochs: np.ndarray, response: np.ndarray, count: int) -> np.ndarray:
     white = whitener(covariances(epochs).mean(axis=0))
     _, vectors = np.linalg.eigh(white @ covariances(response, shrinkage=0) @ white)
     return (white @ vectors[:, ::-1][:, :count]).T
+
+
+def xdawn_by_class(epochs: np.ndarray, is_target: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Both classes' spatial filters, stacked, and each class's mean response through its own."""
+    responses = [epochs[~is_target].mean(axis=0), epochs[is_target].mean(axis=0)]
+    filters = [xdawn(epochs, response, count) for response in responses]
+    prototypes = [weights @ response for weights, response in zip(filters, responses, strict=True)]
+    return np.vstack(filters), np.vstack(prototypes)
+
+
+def tangent_vectors(whitener: np.ndarray, matrices: np.ndarray) -> np.ndarray:
+    """Each matrix in the tangent space at the mean whose whitener is given, shaped (matrices, n (n + 1) / 2)."""
+    values, vectors = np.linalg.eigh(whitener @ matrices @ whitener)
+    logarithms = (vectors * np.log(values.clip(1e-30))[..., None, :]) @ vectors.swapaxes(-1, -2)
+    order = np.arange(len(whitener))
+    return (logarithms * np.where(order[:, None] == order, 1, np.sqrt(2)))[..., order[:, None] <= order]

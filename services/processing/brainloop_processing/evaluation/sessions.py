@@ -50,7 +50,7 @@ class Session:
         onsets = np.array([_onset(time, stimuli, cutters[0].label_lead) for time in times])
         window = (min(cutter.window[0] for cutter in cutters), max(cutter.window[1] for cutter in cutters))
         codes = np.array([code for _, code in trials])
-        return cls(recording.eeg(), subject, codes, np.minimum(times, onsets), onsets, window)
+        return cls(replace(recording.eeg(), states={}), subject, codes, np.minimum(times, onsets), onsets, window)
 
     def __len__(self) -> int:
         return len(self.codes)

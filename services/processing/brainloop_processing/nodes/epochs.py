@@ -55,6 +55,7 @@ class Epochs(Node):
         self._history: History | None = None
         self._waiting: deque[_Trial | Event] = deque()
         self._first_labelled_stimulus = np.inf
+        self._last_whole_flash = -np.inf
 
     def on_signal(self, signal: Signal) -> Iterator[Epoch | Event]:
         start, stop = self.settings.window
@@ -71,7 +72,10 @@ class Epochs(Node):
             self._add_label(event)
         else:
             self._waiting.append(event)
-        yield from self._release()
+        # A label that comes after its samples must still wait for its stimulus, which is right behind it.
+        trial = self._latest_trial()
+        if not trial or trial.at_stimulus or self._first_labelled_stimulus == np.inf:
+            yield from self._release()
 
     def finish(self) -> Iterator[Epoch | Event]:
         return self._release(force=True)
@@ -85,8 +89,12 @@ class Epochs(Node):
         else:
             # A tag that names the items that flashed is the flash itself.
             self._waiting.append(_Trial(label, at_stimulus=bool(label.items)))
+            if label.items:
+                self._last_whole_flash = label.onset
 
     def _add_stimulus(self, stimulus: Event) -> None:
+        if abs(stimulus.onset - self._last_whole_flash) < 1e-3:
+            return
         trial = self._latest_trial()
         if trial and not trial.at_stimulus and stimulus.onset - trial.event.onset <= self.settings.label_lead:
             trial.event, trial.at_stimulus = _labelled(stimulus, trial.event), True

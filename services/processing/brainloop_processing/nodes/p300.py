@@ -1,8 +1,8 @@
 """Scores flashes, calibrated or adaptive."""
 
-from collections import deque
+from abc import abstractmethod
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, Generic, Literal, Protocol, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -11,23 +11,36 @@ from brainloop import plugins
 from brainloop.codes import Code
 from brainloop.errors import BrainloopError
 from brainloop.settings import BaseSettings
-from brainloop_processing.decoder import Decoder
-from brainloop_processing.fitted import Fitted
+from brainloop_processing.decoder import Decoder, nested, part_of
+from brainloop_processing.fitted import MIN_EXAMPLES, Fitted
 from brainloop_processing.items import MAX_MISSING, Epoch, Event, Score
 from brainloop_processing.node import Learner, State
 
-MIN_EXAMPLES = 2
 ADAPTIVE_MEMORY = 1440
 """Epochs that the individual classifier is fitted on, so that time and memory stay bounded."""
 
 
-class P300Classifier(Learner):
-    """Scores each flash; higher means target. In adaptive mode it learns each repetition after its decision."""
+class Flash(Protocol):
+    @property
+    def event(self) -> Event: ...
 
-    name = "p300-classifier"
+    @property
+    def missing(self) -> float: ...
+
+
+class Storable(Protocol):
+    def state(self) -> State: ...
+
+
+F = TypeVar("F", bound=Flash)
+M = TypeVar("M", bound=Storable)
+
+
+class FlashClassifier(Learner, Generic[F, M]):
+    """When to fit a model `M` of flashes `F`, and how to mix a generic one with an individual one."""
 
     class Settings(BaseSettings):
-        decoder: str = "xdawn-mdm"
+        decoder: str = "ensemble"
         mode: Literal["calibrated", "adaptive"] = "calibrated"
         adaptation: int = Field(40, ge=1)
         """Repetitions after which the individual classifier has wholly replaced the generic one."""
@@ -36,13 +49,24 @@ class P300Classifier(Learner):
         super().__init__(settings)
         self._kind = plugins.find("decoder", Decoder, settings.decoder)
         self.needs_generic_model = settings.mode == "adaptive"
-        self._generic: Fitted | None = None
-        self._individual: Fitted | None = None
-        self._examples: deque[Epoch] = deque()
+        self._generic: M | None = None
+        self._individual: M | None = None
+        self._individual_is_stale = False
+        self._examples: list[F] = []
         self._repetitions = 0
 
+    @abstractmethod
+    def _fit(self, examples: list[F], is_target: np.ndarray) -> M | None:
+        """None with too few examples."""
+
+    @abstractmethod
+    def _restore(self, state: State) -> M: ...
+
+    @abstractmethod
+    def _score(self, model: M, flash: F) -> float: ...
+
     def reset(self) -> None:
-        self._undecided: list[Epoch] = []
+        self._undecided: list[F] = []
 
     @property
     def alpha(self) -> float:
@@ -51,18 +75,6 @@ class P300Classifier(Learner):
     @property
     def trained(self) -> bool:
         return self._generic is not None
-
-    def on_epochs(self, epoch: Epoch) -> Iterator[Score]:
-        is_example = epoch.event.code in (Code.TARGET, Code.NON_TARGET) and epoch.missing <= MAX_MISSING
-        if self._generic is None:
-            if is_example:
-                self._examples.append(epoch)
-            return
-        if is_example and self.settings.mode == "adaptive" and not self.frozen:
-            self._undecided = [*self._undecided[-ADAPTIVE_MEMORY:], epoch]
-        mixture = ((self._generic, 1 - self.alpha), (self._individual, self.alpha))
-        score = sum(weight * float(part.scores(epoch.data[None])[0]) for part, weight in mixture if part and weight)
-        yield Score(epoch.event, score, Code.TARGET if score > 0 else Code.NON_TARGET, epoch.missing)
 
     def on_events(self, event: Event) -> Iterator[Event]:
         yield event  # The decision is made and sent before this method goes on.
@@ -75,45 +87,76 @@ class P300Classifier(Learner):
 
     def state(self) -> State:
         assert self._generic is not None
-        state = {f"generic.{key}": value for key, value in self._generic.state().items()}
-        if self._individual:
-            state |= {f"individual.{key}": value for key, value in self._individual.state().items()}
-        return state | {"repetitions": np.array(self._repetitions)}
+        self._refit()
+        parts = nested(generic=self._generic.state(), individual=self._individual.state() if self._individual else {})
+        return parts | {"repetitions": np.array(self._repetitions)}
 
     def restore(self, state: State) -> None:
-        self._generic, self._individual = (self._restore_part(state, part) for part in ("generic.", "individual."))
-        if self._generic is None:
-            raise KeyError("generic")
+        individual = part_of(state, "individual")
+        self._generic = self._restore(part_of(state, "generic"))
+        self._individual = self._restore(individual) if individual else None
         self._repetitions = int(state["repetitions"])
 
-    def _restore_part(self, state: State, prefix: str) -> Fitted | None:
-        part = {key.removeprefix(prefix): value for key, value in state.items() if key.startswith(prefix)}
-        return Fitted.restore(self._kind, part) if part else None
+    def _classify(self, flash: F) -> Iterator[Score]:
+        is_example = flash.event.code in (Code.TARGET, Code.NON_TARGET) and flash.missing <= MAX_MISSING
+        if self._generic is None:
+            if is_example:
+                self._examples.append(flash)
+            return
+        if is_example and self.settings.mode == "adaptive" and not self.frozen:
+            self._undecided = [*self._undecided[-ADAPTIVE_MEMORY:], flash]
+        if not self.catching_up:
+            self._refit()
+        mixture = ((self._generic, 1 - self.alpha), (self._individual, self.alpha))
+        score = sum(weight * self._score(model, flash) for model, weight in mixture if model and weight)
+        score *= 1 - flash.missing  # Made-up samples are no evidence either way.
+        yield Score(flash.event, score, Code.TARGET if score > 0 else Code.NON_TARGET, flash.missing)
 
     def _calibrate(self) -> None:
-        self._generic = self._fit()
+        is_target = self._labels()
+        self._generic = self._fit(self._examples, is_target) if self._examples else None
         if self._generic is None:
-            targets = sum(epoch.event.code == Code.TARGET for epoch in self._examples)
             raise BrainloopError(
                 f"Training needs at least {MIN_EXAMPLES} Target and {MIN_EXAMPLES} NonTarget flashes with EEG, "
-                f"but there are {targets} and {len(self._examples) - targets}."
+                f"but there are {is_target.sum()} and {(~is_target).sum()}."
             )
-        self._examples.clear()
+        self.fits += 1
+        self._examples = []
 
     def _adapt(self) -> None:
         if not self._examples and self._individual:
             # Restored from an adapted model: its better part is where this session starts from.
             self._generic = self._individual if self.alpha >= 0.5 else self._generic
             self._individual, self._repetitions = None, 0
-        self._examples = deque([*self._examples, *self._undecided], maxlen=ADAPTIVE_MEMORY)
+        self._examples = [*self._examples, *self._undecided][-ADAPTIVE_MEMORY:]
         self._undecided = []
         self._repetitions += 1
-        self._individual = self._fit()
-
-    def _fit(self) -> Fitted | None:
-        is_target = np.array([epoch.event.code == Code.TARGET for epoch in self._examples], dtype=bool)
-        if min(is_target.sum(), (~is_target).sum()) < MIN_EXAMPLES:
-            return None
         self.fits += 1
-        epochs = np.array([epoch.data for epoch in self._examples])
-        return Fitted.learn(self._kind, epochs, is_target, self._examples[0].sfreq)
+        self._individual_is_stale = True
+        if not self.catching_up:
+            self._refit()
+
+    def _refit(self) -> None:
+        if self._individual_is_stale:
+            self._individual, self._individual_is_stale = self._fit(self._examples, self._labels()), False
+
+    def _labels(self) -> np.ndarray:
+        return np.array([flash.event.code == Code.TARGET for flash in self._examples], dtype=bool)
+
+
+class P300Classifier(FlashClassifier[Epoch, Fitted]):
+    """Gives each flash the log-likelihood ratio of a target. In adaptive mode it learns after each decision."""
+
+    name = "p300-classifier"
+
+    def on_epochs(self, epoch: Epoch) -> Iterator[Score]:
+        return self._classify(epoch)
+
+    def _fit(self, examples: list[Epoch], is_target: np.ndarray) -> Fitted | None:
+        return Fitted.learn(self._kind, np.array([epoch.data for epoch in examples]), is_target, examples[0].sfreq)
+
+    def _restore(self, state: State) -> Fitted:
+        return Fitted.restore(self._kind, state)
+
+    def _score(self, model: Fitted, flash: Epoch) -> float:
+        return float(model.scores(flash.data[None])[0])

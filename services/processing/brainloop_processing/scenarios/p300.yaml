@@ -4,11 +4,19 @@ description: Scores flashes and picks the item that the player attends to.
 
 parameters:
   decoder:
-    default: xdawn-mdm
+    default: ensemble
     description: The classifier.
   mode:
     default: calibrated
     description: calibrated, or adaptive to start from a generic model and learn during play.
+    after_training: true
+  confidence:
+    default: 0
+    description: The probability that an item must pass for a confident decision; 0 is always confident.
+    after_training: true
+  artefacts:
+    default: ignore
+    description: ignore, report them on the topic artefact, or also pause the game while one lasts.
     after_training: true
   window:
     default: [0, 0.8]
@@ -25,7 +33,7 @@ nodes:
     type: source
     settings: {channels: $channels}
   filter:
-    type: bandpass
+    type: erp-bandpass
     settings: {band: $band}
     inputs: {signal: eeg}
   decimate:
@@ -42,7 +50,12 @@ nodes:
     inputs: {epochs: epochs, events: epochs}
   select:
     type: select
+    settings: {confidence: $confidence}
     inputs: {scores: classifier, events: classifier}
+  potato:
+    type: potato
+    settings: {action: $artefacts}
+    inputs: {signal: decimate}
   output:
     type: output
-    inputs: {scores: classifier, decisions: select}
+    inputs: {scores: classifier, decisions: select, notices: potato}
