@@ -8,6 +8,7 @@ from stacks import of_type, receive_until
 
 from brainloop import Code, Decision, Event
 from brainloop.messages import Display, Hold, Outcome, Schedule
+from brainloop_games.games.brain_invaders import team
 from brainloop_games.games.brain_invaders.levels import LEVELS
 from brainloop_games.oddball import Timing, draw_groups
 
@@ -42,10 +43,11 @@ def test_a_whole_game_from_the_command_line(cli):
 
 def test_with_no_response_play_is_chance_and_eight_misses_lose(stack):
     bus = stack.bus("schedule", "outcome")
-    result = stack.play("brain-invaders", seed=1, settings={"simulator.response": 0, "calibration_repetitions": 12})
+    settings = {"simulator.response": 0, "simulator.sfreq": 128, "calibration_repetitions": 12, "decoder": "xdawn-lda"}
+    result = stack.play("brain-invaders", seed=1, settings=settings)
     assert result["success_rate"] <= 4 / 12  # Chance is 1/12.
     schedules = of_type(Schedule, receive_until(bus, lambda message: isinstance(message, Outcome)))
-    breaks = [schedule for schedule in schedules if schedule.scene["step"] == "break"]
+    breaks = [schedule for schedule in schedules if schedule.scene["step"] == "break"][-12:]
     assert [schedule.duration for schedule in breaks] == [2] * 12
     lost = [schedule.scene for schedule, count in zip(breaks, result["repetitions"], strict=True) if count is None]
     assert lost and all(scene["attempts"] == [False] * 8 and len(scene["alive"]) == 28 for scene in lost)
@@ -74,6 +76,7 @@ def test_a_hold_voids_the_repetition_in_real_time(stack):
     after = codes[codes.index(Code.REJECTION) :]
     assert after.count(Code.TARGET) == 2 and after.count(Code.NON_TARGET) == 10
     assert messages[-1].repetitions == 1
+    assert [shown.scene["step"] for shown in of_type(Schedule, messages) if not shown.paused] == ["cue", "flash"]
 
 
 def test_nothing_flashes_until_a_renderer_is_ready(stack):
@@ -110,3 +113,32 @@ def test_flashes_land_on_frames_with_the_papers_timing(stack):
         frames = (second.time - first.time) * 60
         assert frames == pytest.approx(round(frames)) and 4 <= round(frames) <= 35
         assert first.sample == pytest.approx(first.time * 512 * (1 + 50e-6))
+
+
+def test_two_players_need_fewer_repetitions_than_either_alone(stack):
+    def spent(**settings):
+        settings |= {"decoder": "toeplitz-lda", "calibration_repetitions": 20, "simulator.sfreq": 128}
+        return [count or 8 for count in stack.play("brain-invaders", settings=settings)["repetitions"]]
+
+    together = spent(players=2)
+    assert len(together) == 9
+    assert sum(together) < min(sum(spent(levels=9, **{"simulator.person": person})) for person in (1, 2))
+
+
+def test_a_teams_gaps_are_the_papers():
+    rng = np.random.default_rng(0)
+    gaps = np.array([Timing(0.1, *team.GAPS).draw_gap(rng) for _ in range(5000)])
+    assert gaps.min() >= 0.05 and gaps.max() <= 1 and gaps.mean() == pytest.approx(0.12, abs=0.003)
+
+
+def test_a_split_amplifier_and_a_cannon_that_waits_for_confidence(stack):
+    settings = {"players": 2, "split": [["Pz", "P7"], ["Cz", "P8"]], "levels": 1, "calibration_repetitions": 8}
+    (repetitions,) = stack.play("brain-invaders", settings=settings | {"confidence": 1})["repetitions"]
+    assert repetitions > 8
+
+
+def test_a_model_of_one_player_is_refused_for_two(stack):
+    alone = stack.start(game="brain-invaders", headless=True, settings={"levels": 0, "calibration_repetitions": 2})
+    model = stack.wait_for_run(alone)["model"]
+    run = stack.wait_for_run(stack.start(game="brain-invaders", headless=True, model=model, settings={"players": 2}))
+    assert "for 1 of 2 players" in run["error"]

@@ -1,6 +1,7 @@
 """Repetitions of flashes, as every P300 game shows them."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +11,12 @@ from brainloop.codes import Code
 from brainloop.errors import BrainloopError
 from brainloop.messages import Cue, Decision, Stim
 from brainloop_games.clocks import RecordingClock
-from brainloop_games.stage import Stage, Stimulus
+from brainloop_games.stage import Interrupted, Stage, Stimulus
 
 DECISION_TIMEOUT_SECONDS = 30.0
 LONGEST_RECORDED_GAP_SHOWN = 1.0
+REMIND_AFTER_SECONDS = 4.0
+"""After so long without flashes, a person needs to be shown the target again."""
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,14 @@ class Timing:
 
     flash: float
     mean_gap: float
+    """Of the exponential, before it is bounded."""
     shortest_gap: float
     longest_gap: float
 
     def draw_gap(self, rng: np.random.Generator) -> float:
         """Exponential, drawn again until it lies within the bounds."""
+        if self.shortest_gap == self.longest_gap:
+            return self.shortest_gap
         while not self.shortest_gap <= (gap := rng.exponential(self.mean_gap)) <= self.longest_gap:
             pass
         return gap
@@ -46,6 +52,15 @@ class Flasher:
         self._recorded = [
             (time, code == Code.TARGET) for time, code in stage.recorded or () if code in (Code.TARGET, Code.NON_TARGET)
         ]
+        self._trials = 0
+        self._remind: Callable[[], None] = lambda: None
+        self._last_flash: float | None = None
+
+    def start_trial(self, remind: Callable[[], None], **data: Any) -> None:
+        """Begin a selection. `remind` points the target out again after a pause."""
+        self._trials += 1
+        self._remind, self._last_flash = remind, None
+        self._stage.tag(Code.TRIAL_START, data=data)
 
     def flash(
         self, scene: dict[str, Any], groups: list[list[int]], target: int | None, candidates: Sequence[int]
@@ -57,12 +72,20 @@ class Flasher:
         else:
             while not self._flash_live(scene, groups, target):
                 stage.tag(Code.REJECTION)
+                self._last_flash = -math.inf
+            self._last_flash = stage.now()
         ref = stage.new_id()
-        stage.tag(Code.SEGMENT_STOP, items=list(candidates), ref=ref)
+        stage.tag(
+            Code.SEGMENT_STOP, items=list(candidates), ref=ref, data={"flashes": len(groups), "trial": self._trials}
+        )
         return ref
 
     def decision(self, ref: str) -> Decision:
-        decision = self._stage.wait_for(Decision, lambda decision: decision.ref == ref, DECISION_TIMEOUT_SECONDS)
+        """Its `item` is None when the repetition has to be shown again."""
+        try:
+            decision = self._stage.wait_for(Decision, lambda decision: decision.ref == ref, DECISION_TIMEOUT_SECONDS)
+        except Interrupted:
+            return Decision(run=self._stage.run.id, time=self._stage.now(), ref=ref, item=None, confident=False)
         if decision is None:
             raise BrainloopError(
                 f"No decision came within {DECISION_TIMEOUT_SECONDS:g} s of the flashes. "
@@ -70,13 +93,18 @@ class Flasher:
             )
         return decision
 
+    def _tags(self, group: list[int], target: int | None) -> list[Stim]:
+        return [Stim(code=_code(group, target), duration=self._timing.flash, items=group)]
+
     def _flash_live(self, scene: dict[str, Any], groups: list[list[int]], target: int | None) -> bool:
         steps = [self._timing.flash + self._timing.draw_gap(self._rng) for _ in groups]
         stimuli = [
-            Stimulus(cue, [Stim(code=_code(group, target), duration=cue.duration, items=group)])
+            Stimulus(cue, self._tags(group, target))
             for cue, group in zip(self._cues(groups, steps), groups, strict=True)
         ]
         self._stage.wait_until_ready(scene)
+        if self._last_flash is not None and self._stage.now() - self._last_flash > REMIND_AFTER_SECONDS:
+            self._remind()
         self._stage.tag(Code.SEGMENT_START)
         return self._stage.present(scene, sum(steps), stimuli)
 

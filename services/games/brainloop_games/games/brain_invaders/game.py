@@ -1,19 +1,28 @@
 """The course of a game: calibration, then the levels."""
 
 import math
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from brainloop.codes import Code
 from brainloop.errors import BrainloopError
 from brainloop.settings import BaseSettings
 from brainloop_games.game import Game, Plan
+from brainloop_games.games.brain_invaders import team
 from brainloop_games.games.brain_invaders.levels import CALIBRATION, LEVELS
-from brainloop_games.games.brain_invaders.rules import MAX_MISSES, SIDE, SUCCESS_WITHIN, Wave, success_rate
+from brainloop_games.games.brain_invaders.rules import (
+    MAX_HELD_FIRE,
+    MAX_MISSES,
+    SIDE,
+    SUCCESS_WITHIN,
+    Wave,
+    success_rate,
+)
 from brainloop_games.oddball import Flasher, Timing, draw_groups
 from brainloop_games.stage import Stage
 
+GAPS = (0.1, 0.02, 0.5)
 CUE_SECONDS = 1.5
 SHOT_SECONDS = 0.8
 BREAK_SECONDS = 2.0
@@ -27,23 +36,42 @@ class BrainInvaders(Game):
     title = "Brain Invaders"
 
     class Settings(BaseSettings):
-        levels: int = Field(len(LEVELS), ge=0, le=len(LEVELS))
-        """How many levels to play. 0 only calibrates."""
+        levels: int | None = Field(None, ge=0, le=len(LEVELS))
+        """How many levels to play; by default 12 alone and 9 together. 0 only calibrates."""
         first_level: int = Field(1, ge=1, le=len(LEVELS))
         flash: float = Field(0.1, ge=0.06, le=0.15)
         """Seconds."""
         calibration_repetitions: int = Field(32, ge=2, le=400)
+        players: int = Field(1, ge=1, le=16)
+        """They all watch the same alien, and fire one cannon."""
+        split: bool | list[list[str]] = False
+        """The players share one amplifier: true for equal blocks of its channels, or each one's list of channels."""
+
+        @model_validator(mode="after")
+        def _splits_among_the_players(self) -> Self:
+            if self.split and self.players == 1:
+                raise ValueError("split needs players=2 or more")
+            if isinstance(self.split, list):
+                names = [name.casefold() for channels in self.split for name in channels]
+                if len(self.split) != self.players or not all(self.split) or len(set(names)) < len(names):
+                    raise ValueError(f"split needs {self.players} lists of channels, with no channel in two")
+            return self
 
     def plan(self) -> Plan:
+        players, split = self.settings.players, self.settings.split
         return Plan(
-            scenario="p300",
-            plays_recordings=True,
+            scenario="p300" if players == 1 else team.scenario(players, split),
+            players=1 if split else players,
+            plays_recordings=players == 1 or bool(split),
             calibration_only={"levels": 0, "calibration_repetitions": 64},
         )
 
     def play(self, stage: Stage, calibrate: bool) -> dict[str, Any]:
         self._stage = stage
-        self._flasher = Flasher(stage, Timing(self.settings.flash, 0.1, 0.02, 0.5), self.rng)
+        self._is_team = self.settings.players > 1
+        if self._is_team:
+            team.prepare(stage, self.settings.players)
+        self._flasher = Flasher(stage, Timing(self.settings.flash, *(team.GAPS if self._is_team else GAPS)), self.rng)
         self._played: list[Wave] = []
         self._heading: dict[str, Any] = {}
         try:
@@ -78,11 +106,14 @@ class BrainInvaders(Game):
             self._stage.show(self._scene("flash", wave), SHOT_SECONDS)
             if repetition == CALIBRATION_REPETITIONS_A_TARGET - 1 or done == total - 1:
                 self._stage.tag(Code.TRIAL_STOP)
+                if done < total - 1:
+                    self._stage.show(self._scene("break", wave), BREAK_SECONDS)
         self._stage.train(self._scene("training", wave))
 
     def _play_levels(self) -> None:
         first = self.settings.first_level
-        levels = LEVELS[first - 1 :][: self.settings.levels]
+        count = self.settings.levels
+        levels = LEVELS[first - 1 :][: team.LEVELS if count is None and self._is_team else count]
         for done, level in enumerate(levels):
             self._stage.progress("Playing", done, len(levels))
             self._heading = {"phase": "play", "level": first + done, "levels": first + len(levels) - 1}
@@ -91,7 +122,7 @@ class BrainInvaders(Game):
                 self._fight(wave)
             finally:
                 # When a recording ends mid-level, three misses already count as a failure.
-                if wave.over or len(wave.shots) >= SUCCESS_WITHIN:
+                if wave.over or wave.spent >= SUCCESS_WITHIN:
                     self._played.append(wave)
             self._stage.tag(Code.TRIAL_STOP)
             self._stage.show(self._scene("break", wave), BREAK_SECONDS)
@@ -99,16 +130,23 @@ class BrainInvaders(Game):
     def _fight(self, wave: Wave) -> None:
         self._point_out(wave)
         while not wave.over:
-            alien = self._flasher.decision(self._flash(wave)).item
-            if alien is not None and alien in wave.alive:
+            decision = self._flasher.decision(self._flash(wave))
+            if (alien := decision.item) is None or alien not in wave.alive:
+                continue
+            if not decision.confident and wave.held_fire < MAX_HELD_FIRE:
+                wave.held_fire += 1
+            else:
                 wave.shots.append(alien)
                 self._stage.tag(Code.CORRECT if wave.won else Code.INCORRECT, items=[alien])
                 scene = self._scene("shot", wave) | {"shot": alien, "score": self._score + wave.points}
                 self._stage.show(scene, SHOT_SECONDS)
 
     def _point_out(self, wave: Wave) -> None:
-        self._stage.tag(Code.TRIAL_START)
-        self._stage.show(self._scene("cue", wave), CUE_SECONDS)
+        def cue() -> None:
+            self._stage.show(self._scene("cue", wave), CUE_SECONDS)
+
+        self._flasher.start_trial(remind=cue)
+        cue()
 
     def _flash(self, wave: Wave) -> str:
         return self._flasher.flash(self._scene("flash", wave), draw_groups(SIDE, self.rng), wave.target, wave.alive)
@@ -116,6 +154,7 @@ class BrainInvaders(Game):
     def _scene(self, step: str, wave: Wave) -> dict[str, Any]:
         return self._heading | {
             "step": step,
+            "players": self.settings.players,
             "title": wave.level.title,
             "pattern": wave.level.pattern,
             "speed": wave.level.speed,

@@ -14,7 +14,7 @@ export function drawHud(pen: Pen, scene: Scene, edge: number): void {
   const counter = `${calibrating ? "ROUND" : "LEVEL"} ${scene.level} / ${scene.levels}`;
   write(pen, counter, -margin, 26, { ...LABEL, align: "left" });
   write(pen, scene.title, -margin, 51, { size: 23, align: "left" });
-  write(pen, "SCORE", margin + 2, 26, { ...LABEL, align: "right" });
+  write(pen, scene.players > 1 ? `TEAM OF ${scene.players} · SCORE` : "SCORE", margin + 2, 26, { ...LABEL, align: "right" });
   write(pen, formatScore(scene.score), margin, 52, { size: 28, colour: GOLD, align: "right" });
 
   if (scene.step === "cue") {

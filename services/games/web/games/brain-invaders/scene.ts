@@ -7,6 +7,7 @@ export type Colour = "grey" | "green" | "red";
 export interface Scene {
   phase: "calibration" | "play";
   step: "cue" | "flash" | "shot" | "break" | "training" | "over";
+  players: number;
   /** From 1. In calibration, these two count its rounds. */
   level: number;
   levels: number;
