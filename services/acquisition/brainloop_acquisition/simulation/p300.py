@@ -22,17 +22,22 @@ LATENCY_SD_BETWEEN_FLASHES = 0.015
 
 class P300(Response):
     name = "p300"
+    _attended: object = None
+    """In free spelling no flash is labelled, so the game says at TrialStart which item the player means."""
 
     @cached_property
     def _bumps(self) -> Bumps:
         return Bumps()
 
     def observe(self, stim: Stim, time: float) -> None:
-        if stim.code not in (Code.TARGET, Code.NON_TARGET):
+        if stim.code == Code.TRIAL_START:
+            self._attended = stim.data.get("attended")
+        is_free_flash = stim.code == Code.VISUAL_STIMULATION_START and self._attended is not None
+        if stim.code not in (Code.TARGET, Code.NON_TARGET) and not is_free_flash:
             return
         for electrode, spread, latency, width, microvolts in ANY_FLASH:
             self._bumps.add(time + latency, width, self.strength * microvolts * self.head.pattern(electrode, spread))
-        if stim.code == Code.TARGET:
+        if stim.code == Code.TARGET or (is_free_flash and self._attended in stim.items):
             time += self.head.traits("p300").normal(0, LATENCY_SD_BETWEEN_PEOPLE)
             time += self.rng.normal(0, LATENCY_SD_BETWEEN_FLASHES)
             size = self.strength * self.rng.lognormal(0, 0.2)

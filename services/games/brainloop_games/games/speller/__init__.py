@@ -1,0 +1,1 @@
+"""The P300 speller, after Farwell and Donchin (1988)."""
