@@ -34,7 +34,7 @@ def run() -> dict[str, Any]:
             bar.advance(1)
     return {
         "auc_by_ten_repetitions": {mode: np.mean(rows, axis=0).tolist() for mode, rows in blocks.items()},
-        "stopping": {str(level): _stopping(own_scores, level) for level in (0.8, 0.9, 0.95, 0.99)},
+        "stopping": {str(level): _stopping(own_scores, level) for level in (0.8, 0.9, 0.99, 0.999)},
     }
 
 

@@ -8,7 +8,7 @@ from stacks import of_type, receive_until
 from brainloop import BrainloopError, Code, Decision, Stim
 from brainloop.messages import Outcome
 from brainloop.settings import validate
-from brainloop_games.games.speller.game import Speller
+from brainloop_games.games.speller.game import CONFIDENCE, Speller
 from brainloop_games.games.speller.matrix import BACKSPACE, WRITING, Matrix
 
 QUICK = {"decoder": "toeplitz-lda", "calibration_repetitions": 15, "simulator.sfreq": 128}
@@ -24,9 +24,9 @@ def test_the_default_game_spells_its_text_and_stops_when_sure(stack):
     bus = stack.bus("decision", "outcome")
     result = stack.play("speller")
     assert result["success_rate"] >= 0.9 and len(result["text"]) == len("HELLO BRAINLOOP")
-    assert np.mean(result["repetitions"]) < 6
+    assert np.mean(result["repetitions"]) < 8
     decisions = of_type(Decision, receive_until(bus, lambda message: isinstance(message, Outcome)))
-    assert all(decision.confident == (max(decision.probabilities) > 0.99) for decision in decisions)
+    assert all(decision.confident == (max(decision.probabilities) > CONFIDENCE) for decision in decisions)
 
 
 def test_without_a_response_it_is_never_sure_and_spells_by_chance(stack):

@@ -52,6 +52,8 @@ class Flasher:
         self._recorded = [
             (time, code == Code.TARGET) for time, code in stage.recorded or () if code in (Code.TARGET, Code.NON_TARGET)
         ]
+        self.calibrating = False
+        """While set, no decision is asked for."""
         self._trials = 0
         self._remind: Callable[[], None] = lambda: None
         self._last_flash: float | None = None
@@ -75,9 +77,8 @@ class Flasher:
                 self._last_flash = -math.inf
             self._last_flash = stage.now()
         ref = stage.new_id()
-        stage.tag(
-            Code.SEGMENT_STOP, items=list(candidates), ref=ref, data={"flashes": len(groups), "trial": self._trials}
-        )
+        expected = {} if self.calibrating else {"flashes": len(groups), "trial": self._trials}
+        stage.tag(Code.SEGMENT_STOP, items=list(candidates), ref=ref, data=expected)
         return ref
 
     def decision(self, ref: str) -> Decision:

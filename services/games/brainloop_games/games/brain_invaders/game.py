@@ -76,7 +76,9 @@ class BrainInvaders(Game):
         self._heading: dict[str, Any] = {}
         try:
             if calibrate:
+                self._flasher.calibrating = True
                 self._calibrate()
+                self._flasher.calibrating = False
             self._play_levels()
         except EOFError:
             if not self._played:

@@ -14,7 +14,7 @@ from brainloop_games.games.speller.matrix import BACKSPACE, COPYING, END, WRITIN
 from brainloop_games.oddball import Timing
 from brainloop_games.stage import Stage
 
-CONFIDENCE = 0.99
+CONFIDENCE = 0.999
 DEFAULT_TEXT = "HELLO BRAINLOOP"
 DRAWN_LETTERS = 10
 CUE_SECONDS = 2.5
@@ -88,7 +88,9 @@ class Speller(Game):
         self._repetitions: list[int] = []
         try:
             if calibrate:
+                self._flasher.calibrating = True
                 self._calibrate()
+                self._flasher.calibrating = False
             self._phase = settings.spelling
             self._wanted = self._text()
             if not settings.calibration_only:
