@@ -52,7 +52,7 @@ def prepare(stage: Stage, players: int) -> None:
         raise BrainloopError(
             f"The model or scenario is for {heard} of {players} players. Leave it out to calibrate together."
         )
-    stage.ignored_holds |= {f"device.{source.stream}" for source in stage.run.sources}
+    stage.ignored_holds |= {f"amplifier-{source.stream}" for source in stage.run.sources}
 
 
 def _player(stream: str, source: dict[str, Any]) -> dict[str, Any]:
