@@ -10,7 +10,7 @@ MAX_VALUES = 2**26
 """512 MiB of numbers."""
 MAX_CHANNELS = 512
 MAX_FEATURES = 4096
-LARGEST = 1e12
+LARGEST = 1e30
 """No number that a node makes up is larger, so that squares and sums stay finite."""
 
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]

@@ -16,6 +16,7 @@ from brainloop_processing.node import Learner, State
 MIN_EXAMPLES = 2
 MAX_EXAMPLES = 50_000
 MAX_CLASSES = 64
+UNLABELLED = {Code.VISUAL_STIMULATION_START, Code.CUE_UNKNOWN}
 
 
 class Classes(BaseSettings):
@@ -50,7 +51,7 @@ class Trainable(Learner):
         """The classes, and their examples that have enough EEG."""
         usable = [example for example in self._examples if example.missing <= MAX_MISSING]
         counts = Counter(example.event.code for example in usable)
-        seen = sorted(set(counts) - {Code.VISUAL_STIMULATION_START}, key=lambda code: (code == Code.TARGET, code))
+        seen = sorted(set(counts) - UNLABELLED, key=lambda code: (code == Code.TARGET, code))
         classes = list(dict.fromkeys(wanted or seen))
         if not 2 <= len(classes) <= MAX_CLASSES or min(counts[code] for code in classes) < MIN_EXAMPLES:
             found = ", ".join(f"{counts[code]} of {code_name(code)}" for code in classes[:MAX_CLASSES]) or "none"

@@ -100,11 +100,11 @@ class Crop(_Pointwise):
 
 
 class Average(Node):
-    """The mean of the latest epochs, spectra, features or commands. Those with too little EEG are left out."""
+    """The mean of the latest epochs, spectra or features. Those with too little EEG are left out."""
 
     name = "average"
     category = "Epochs"
-    optional = ("epochs", "spectra", "features", "controls")
+    optional = ("epochs", "spectra", "features")
 
     class Settings(BaseSettings):
         count: int = Field(10, ge=1, le=1000)
@@ -125,11 +125,6 @@ class Average(Node):
 
     def on_features(self, features: Features) -> Iterator[Features]:
         yield replace(features, values=self._mean(features, features.values))
-
-    def on_controls(self, control: Control) -> Iterator[Control]:
-        latest = self._latest[control.kind, 0]
-        latest.append(np.array(control.value))
-        yield replace(control, value=float(np.mean(latest)))
 
     def _mean(self, item: Epoch | Spectrum | Features, values: np.ndarray) -> np.ndarray:
         # Trials and running windows may come by one link, and are never mixed.

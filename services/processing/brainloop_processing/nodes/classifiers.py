@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -12,6 +12,7 @@ from brainloop.errors import BrainloopError
 from brainloop.settings import BaseSettings
 from brainloop_processing.items import MAX_MISSING, Control, Decision, Event, Features, Score
 from brainloop_processing.node import Node, State
+from brainloop_processing.rhythms.classifiers import fit_lda
 from brainloop_processing.training import Classes, Trainable
 
 
@@ -67,27 +68,27 @@ class Classifier(Trainable):
             raise BrainloopError(f"The features that reach {self.label} never change. Check the electrodes.")
         spread = np.where(varies, spread, np.inf)
         labels = [classes.index(example.event.code) for example in examples]
-        fitted = _estimator(self.settings.method, len(classes)).fit((values - centre) / spread, labels)
-        weights = fitted.coef_ / spread
-        bias = fitted.intercept_ - weights @ centre
-        if len(classes) == 2:
-            weights, bias = np.vstack([-weights, weights]) / 2, np.hstack([-bias, bias]) / 2
+        weights, bias = _linear(self.settings.method, (values - centre) / spread, np.array(labels))
+        weights = weights / spread
+        bias = bias - weights @ centre
         self._state = {"weights": weights, "bias": bias, "classes": np.array(classes)}
         self._examples = []
         self.fits += 1
 
 
-def _estimator(method: str, n_classes: int) -> Any:
-    """Each treats the classes as equally likely, so that a rare target is not ignored."""
-    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+def _linear(method: str, values: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each class's weights and bias, for centred values. All classes count as equally likely, even a rare target."""
     from sklearn.linear_model import LogisticRegression
     from sklearn.svm import LinearSVC
 
     if method == "lda":
-        return LinearDiscriminantAnalysis("lsqr", shrinkage="auto", priors=np.full(n_classes, 1 / n_classes))
-    if method == "logistic":
-        return LogisticRegression(class_weight="balanced", max_iter=1000)
-    return LinearSVC(class_weight="balanced", random_state=0)
+        state = fit_lda(values, labels)
+        return state["weights"], state["bias"]
+    kind = LogisticRegression if method == "logistic" else LinearSVC
+    fitted = kind(class_weight="balanced", max_iter=1000, random_state=0).fit(values, labels)
+    if len(fitted.coef_) > 1:
+        return fitted.coef_, fitted.intercept_
+    return np.vstack([-fitted.coef_, fitted.coef_]) / 2, np.hstack([-fitted.intercept_, fitted.intercept_]) / 2
 
 
 class Vote(Node):

@@ -29,7 +29,7 @@ def spectrum_of(stretch: Epoch | Window) -> Spectrum:
     density = np.abs(np.fft.rfft(centred * taper)) ** 2 / (stretch.sfreq * (taper**2).sum())
     density[:, 1 : (count + 1) // 2] *= 2
     freqs = np.fft.rfftfreq(count, 1 / stretch.sfreq)
-    return Spectrum(density, freqs, stretch.ch_names, *_moment(stretch))
+    return Spectrum(density, freqs, stretch.ch_names, *moment_of(stretch))
 
 
 def within(spectrum: Spectrum, band: tuple[float, float]) -> Spectrum:
@@ -46,7 +46,7 @@ def sliding(settings: Sliding) -> Windows:
     return Windows(Windows.Settings(length=settings.length, step=settings.step))
 
 
-def _moment(item: Epoch | Window | Spectrum) -> tuple[float, float, Event | None, float]:
+def moment_of(item: Epoch | Window | Spectrum) -> tuple[float, float, Event | None, float]:
     if isinstance(item, Epoch):
         return item.event.onset, item.event.time, item.event, item.missing
     return item.onset, item.time, item.event if isinstance(item, Spectrum) else None, item.missing
@@ -55,41 +55,6 @@ def _moment(item: Epoch | Window | Spectrum) -> tuple[float, float, Event | None
 def _require_few(count: int) -> None:
     if count > MAX_FEATURES:
         raise BrainloopError(f"There would be {count} features, over the limit of {MAX_FEATURES}. Keep fewer.")
-
-
-class BandPower(Node):
-    """Each channel's power in µV²: of each epoch or window, or several times a second of a running signal."""
-
-    name = "band-power"
-    category = "Features"
-    optional = ("signal", "epochs", "windows")
-
-    class Settings(Sliding):
-        band: Band | None = None
-        """The low and the high edge in Hz. By default all frequencies, as after a band-pass."""
-        log: bool = False
-        """Give the natural logarithm, which suits a classifier."""
-
-    def reset(self) -> None:
-        self._windows = sliding(self.settings)
-
-    def on_signal(self, signal: Signal) -> Iterator[Features]:
-        return map(self._power, self._windows.on_signal(signal))
-
-    def on_epochs(self, epoch: Epoch) -> Iterator[Features]:
-        yield self._power(epoch)
-
-    def on_windows(self, window: Window) -> Iterator[Features]:
-        yield self._power(window)
-
-    def _power(self, stretch: Epoch | Window) -> Features:
-        if self.settings.band is None:
-            power = stretch.data.var(axis=1) * MICRO**2
-        else:
-            spectrum = spectrum_of(stretch)
-            power = within(spectrum, self.settings.band).data.sum(axis=1) * spectrum.freqs[1]
-        values = np.log(power + LEAST_POWER) if self.settings.log else power
-        return Features(values, stretch.ch_names, *_moment(stretch))
 
 
 class PowerSpectrum(Node):
@@ -145,7 +110,7 @@ class FeatureVector(Node):
         edges = np.arange(bins + 1) * item.data.shape[1] // bins
         means = np.add.reduceat(item.data, edges[:-1], axis=1) / np.diff(edges)
         names = item.ch_names if bins == 1 else [f"{name}_{n + 1}" for name in item.ch_names for n in range(bins)]
-        return Features(means.ravel() * scale, names, *_moment(item))
+        return Features(means.ravel() * scale, names, *moment_of(item))
 
 
 class Join(Node):
@@ -156,11 +121,11 @@ class Join(Node):
 
     def __init__(self, settings: Any) -> None:
         # These outlast a stream: an untrained filter on one side gives all its epochs only at the Train event.
-        self._trials = self._queues()
+        self._trials = self._queues(MAX_VALUES // MAX_FEATURES)
         super().__init__(settings)
 
     def reset(self) -> None:
-        self._moments = self._queues()
+        self._moments = self._queues(1000)
 
     def on_first(self, features: Features) -> Iterator[Features]:
         return self._add(0, features)
@@ -169,17 +134,19 @@ class Join(Node):
         return self._add(1, features)
 
     @staticmethod
-    def _queues() -> list[deque[Features]]:
-        return [deque(maxlen=MAX_VALUES // MAX_FEATURES) for _ in range(2)]
+    def _queues(size: int) -> list[deque[Features]]:
+        return [deque(maxlen=size) for _ in range(2)]
 
     def _add(self, side: int, features: Features) -> Iterator[Features]:
-        first, second = queues = self._trials if features.event else self._moments
-        queues[side].append(features)
-        while first and second:
-            if abs(first[0].onset - second[0].onset) <= SAME_MOMENT:
-                yield self._joined(first.popleft(), second.popleft())
-            else:
-                min(queues, key=lambda queue: queue[0].onset).popleft()
+        queues = self._trials if features.event else self._moments
+        own, other = queues[side], queues[1 - side]
+        at = next((at for at, old in enumerate(other) if abs(old.onset - features.onset) <= SAME_MOMENT), None)
+        if at is None:
+            own.append(features)
+            return
+        own.clear()  # Both sides come in order, so what is older has no partner.
+        partner = [other.popleft() for _ in range(at + 1)][-1]
+        yield self._joined(partner, features) if side else self._joined(features, partner)
 
     @staticmethod
     def _joined(first: Features, second: Features) -> Features:
