@@ -21,6 +21,7 @@ _SIGNATURES = {
 }
 _SIGNED = {".xdf": "an XDF", ".gdf": "a GDF", ".edf": "an EDF", ".bdf": "a BDF", ".ov": "an OpenViBE"}
 _TABLES = (".csv", ".tsv", ".txt")
+_APPLIES_TO = {"sfreq": ("table", "xdf"), "unit": ("table", "xdf", "ov", "gdf"), "stream": ("xdf", "ov")}
 
 
 def read(path: str | Path, options: Options | None = None, *, need_signal: bool = True) -> Recording:
@@ -51,7 +52,11 @@ def read(path: str | Path, options: Options | None = None, *, need_signal: bool 
 def _open(path: Path, options: Options) -> Recording:
     if not path.exists():
         raise BrainloopError(f"There is no file {path}. Check the path.")
-    recording = import_module(f"brainloop_recordings.formats.{_format_of(path)}").read(path, options)
+    form = _format_of(path)
+    recording = import_module(f"brainloop_recordings.formats.{form}").read(path, options)
+    for setting, forms in _APPLIES_TO.items():
+        if getattr(options, setting) is not None and form not in forms:
+            recording.notes.append(f"The setting `{setting}` does not apply to its format, and changes nothing.")
     if not 1e-6 < recording.sfreq <= MAX_SFREQ:
         raise damaged(f"it gives a rate of {recording.sfreq:g} Hz")
     return recording

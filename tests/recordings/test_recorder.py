@@ -77,6 +77,15 @@ def test_replay_shows_what_another_decoder_or_a_wrong_record_changes(stack, cli,
     assert f"item 99, confident True -> item {item}," in shown and shown.count("->") == 1
 
 
+def test_continuous_control_replays_too(stack):
+    settings = {"baseline": 8, "blocks": 1, "block_seconds": 3}
+    run = stack.wait_for_run(stack.start(game="neurofeedback", headless=True, settings=settings))
+    path = stack.config.data / "recordings" / run["recording"]
+    report = replay(path, {})
+    assert report["match"] and report["controls"]["recorded"] > 10
+    assert replay(path, {"band": [15, 20]})["controls"]["changed"] > 10
+
+
 def test_a_run_need_not_be_recorded(stack):
     before = stack.api.get("/recordings").json()
     assert stack.api.get(f"/runs/{stack.start(record=False)}").json()["recording"] is None

@@ -27,6 +27,7 @@ def command(file: Annotated[Path, typer.Argument(metavar="FILE")], as_json: Json
             "n_events": len(markers),
             "events": counts,
             "codes": codes,
+            "meanings": {name: code_name(code) for name, code in codes.items() if code is not None},
             "notes": recording.notes,
         }
         return print(json.dumps(facts))

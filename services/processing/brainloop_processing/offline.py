@@ -1,6 +1,5 @@
 """Runs a graph over recordings."""
 
-import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -69,10 +68,15 @@ def train(
     graph = Graph(scenario, settings)
     if not graph.learners:
         raise BrainloopError(f"Scenario {scenario.name} has nothing to train. Add a classifier to it.")
+    found = ""
     for recording in recordings:
+        found = f" {recording.name} has {_listed(recording)}; --set events.NAME=ROLE gives a name its role."
         _require_events(graph, recording, labelled=True)
         list(run(graph, recording, progress=progress))
-    list(graph.feed(Event(Code.TRAIN, 0.0, 0.0)))
+    try:
+        list(graph.feed(Event(Code.TRAIN, 0.0, 0.0)))
+    except BrainloopError as error:  # Mostly for want of some event.
+        raise BrainloopError(f"{error}{found}") from None
     if not graph.trained:
         raise BrainloopError(f"Scenario {scenario.name} was not trained. Link the events to its classifier.")
     return replace(graph.model(), events=dict(events or {}))
@@ -92,11 +96,13 @@ def _require_events(graph: Graph, recording: Recording, labelled: bool) -> None:
             wanted += node.settings.labels
             wanted += [] if labelled or node.settings.stimulus is None else [node.settings.stimulus]
     if wanted and not any(marker.code in wanted for marker in recording.markers):
-        counts = Counter(marker.name for marker in recording.markers).most_common(30)
-        found = ", ".join(f"{name} ({count} times)" for name, count in counts) or "no events"
         needed = ", ".join(f"{code_name(code)} ({code})" for code in wanted)
-        example = f"events.{counts[0][0] if counts else 'NAME'}={code_name(wanted[0])}"
         raise BrainloopError(
-            f"{recording.name} has none of the events that {graph.scenario.name} needs: {needed}. It has {found}. "
-            f"Give each of its own names a role, as in --set {shlex.quote(example)}."
+            f"{recording.name} has none of the events that {graph.scenario.name} needs: {needed}. "
+            f"It has {_listed(recording)}. Give its names roles, as in --set events.NAME={code_name(wanted[0])}."
         )
+
+
+def _listed(recording: Recording) -> str:
+    counts = Counter(marker.name for marker in recording.markers).most_common(30)
+    return ", ".join(f"{name:.60} ({count} times)" for name, count in counts) or "no events"
