@@ -21,8 +21,10 @@ def watch(recording, action="pause", chunk_size=None):
 
 
 def holds(messages):
-    """When each came, and whether it pauses."""
-    return [(messages[at - 1].time, bool(hold.reason)) for at, hold in enumerate(messages) if isinstance(hold, Hold)]
+    """When each came, and whether it pauses. The first ends any hold that a crash left behind."""
+    sent = [(messages[at - 1].time, bool(hold.reason)) for at, hold in enumerate(messages) if isinstance(hold, Hold)]
+    assert not sent[0][1]
+    return sent[1:]
 
 
 def clenching(recording, start, stop):
@@ -35,7 +37,7 @@ def clenching(recording, start, stop):
 def test_blinks_alone_never_pause(rest):
     messages = watch(rest)
     assert not holds(messages)
-    assert np.mean([message.present for message in messages]) < 0.3
+    assert np.mean([message.present for message in messages if isinstance(message, Artefact)]) < 0.3
 
 
 def test_a_lasting_artefact_pauses_and_its_end_resumes(rest):
@@ -48,6 +50,12 @@ def test_a_lasting_artefact_pauses_and_its_end_resumes(rest):
 
 def test_a_change_that_stays_becomes_the_new_normal(rest):
     assert [pauses for _, pauses in holds(watch(clenching(rest, 20, 81)))] == [True, False]
+
+
+def test_a_spike_at_start_up_does_not_blind_it(rest):
+    disturbed = clenching(rest, 50, 56)
+    disturbed.data[5] += 10
+    assert [pauses for time, pauses in holds(watch(disturbed)) if time > 50] == [True, False]
 
 
 def test_a_slow_change_is_followed(rest):

@@ -1,15 +1,17 @@
 from dataclasses import replace
 
+import msgpack
 import numpy as np
 import pytest
 from simulated import auc, p300_recording, record
 
 from brainloop import BrainloopError, Code, Stim
 from brainloop_games.games.brain_invaders import team
-from brainloop_processing import offline, scenario
+from brainloop_processing import offline, recovery, scenario
 from brainloop_processing.graph import Graph
 from brainloop_processing.items import Decision, Event, Score, Signal
 from brainloop_processing.model import Model
+from brainloop_processing.nodes.team import TeamEpoch
 from brainloop_recordings import Recording
 
 CHANNELS = ["Cz", "Pz", "P7", "P8"]
@@ -118,3 +120,9 @@ def test_play_goes_on_without_a_player_who_is_taken_back_later(fusion, train, la
 
 def test_a_team_has_the_defaults_of_one_player():
     assert SEPARATE.values({}) == scenario.load("p300").values({}) | {"fusion": "weighted"}
+
+
+def test_a_teams_epochs_survive_the_journal():
+    views = {1: np.ones((2, 5)), 3: np.zeros((4, 5))}
+    entry = msgpack.packb(recovery._packed(TeamEpoch.of(Event(Code.TARGET, 1, 1), views, 128)))
+    np.testing.assert_equal(recovery._unpacked(msgpack.unpackb(entry)).views, views)

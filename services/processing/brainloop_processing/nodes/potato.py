@@ -70,10 +70,10 @@ class Potato(Node):
         self._windows = Windows(Windows.Settings(length=1.0, step=STEP_SECONDS, sfreq=None))
         self._region: Region | None = None
         self._recent: list[np.ndarray] = []
-        self._scale = 0.0
         self._present = False
         self._lasted = 0
-        self._holding = False
+        self._holding: bool | None = None
+        """Unknown at first: a hold from before a crash has to be ended too."""
 
     def on_signal(self, signal: Signal) -> Iterator[Notice]:
         if self.settings.action != "ignore":
@@ -81,8 +81,7 @@ class Potato(Node):
                 yield from self._watch(window, signal.stream)
 
     def _watch(self, window: Window, stream: str) -> Iterator[Notice]:
-        self._scale = self._scale or float(window.data.std())
-        matrix = riemann.covariances(window.data / (self._scale or 1.0))
+        matrix = riemann.covariances(window.data * 1e6)  # In volts, the floor on variances would matter.
         is_whole = window.missing <= MAX_MISSING
         if is_whole:
             self._recent = [*self._recent, matrix][-LEARNING_WINDOWS:]

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 import numpy as np
 from pydantic import Field
@@ -27,12 +28,25 @@ class TeamEpoch(Item):
     kind = "team_epochs"
 
     event: Event
-    views: Views
+    data: np.ndarray
+    """The players' channels, one below the other. Plain fields like these can be journalled."""
+    players: list[int]
+    ends: list[int]
+    """The row at which each player's channels end."""
     sfreq: float
+
+    @classmethod
+    def of(cls, event: Event, views: Views, sfreq: float) -> "TeamEpoch":
+        data = np.vstack(list(views.values())) if views else np.empty((0, 0))
+        return cls(event, data, list(views), list(accumulate(map(len, views.values()))), sfreq)
+
+    @property
+    def views(self) -> Views:
+        return dict(zip(self.players, np.split(self.data, self.ends), strict=False))
 
     @property
     def missing(self) -> float:
-        return 0.0 if self.views else 1.0
+        return 0.0 if self.players else 1.0
 
 
 @dataclass
@@ -118,7 +132,7 @@ class Join(Node):
                 self._absent.add(stream)
                 self.warn(f"Player {number}'s EEG is missing. Play goes on with the others until it is back.")
         first = next(epochs[stream] for stream in self.settings.streams if stream in epochs)
-        return TeamEpoch(first.event, views, first.sfreq)
+        return TeamEpoch.of(first.event, views, first.sfreq)
 
 
 def _same(first: Event, second: Event) -> bool:
