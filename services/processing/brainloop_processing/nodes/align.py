@@ -51,6 +51,7 @@ class Align(Node):
     """Interpolates several streams onto the first one's samples. The others' channels are named like `p2:Cz`."""
 
     name = "align"
+    category = "Input"
     many = ("signal",)
 
     class Settings(BaseSettings):
@@ -71,6 +72,8 @@ class Align(Node):
         self._next = 0
 
     def on_signal(self, signal: Signal) -> Iterator[Signal]:
+        if not len(signal.data):
+            return
         streams = self.settings.streams
         if signal.stream not in streams:
             raise BrainloopError(f"The node align gets the stream {signal.stream}. Add it to the setting streams.")
