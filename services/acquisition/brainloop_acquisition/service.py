@@ -1,6 +1,5 @@
 """The acquisition service: opens a run's sources and publishes their samples."""
 
-import itertools
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -16,6 +15,7 @@ from brainloop.settings import validate
 from brainloop_acquisition.driver import Context, Driver, Generator
 from brainloop_acquisition.drivers.replay import Replay
 from brainloop_acquisition.feed import Feed
+from brainloop_acquisition.pacer import Pacer
 
 MAX_ADVANCE_SECONDS = 3600
 
@@ -30,6 +30,7 @@ class Acquisition(Service):
         self._threads: list[threading.Thread] = []
         self._stopping = threading.Event()
         self._virtual_time = 0.0
+        self._pacer = Pacer("fast")
 
     def start(self, run: Run) -> None:
         self._stopping = threading.Event()
@@ -42,7 +43,8 @@ class Acquisition(Service):
             for feed in self._feeds:
                 self._spawn(partial(feed.follow, self._stopping))
         elif run.game is None:
-            self._spawn(partial(self._run_at_full_speed, run))
+            self._pacer = Pacer("play" if run.paced else "fast", self._virtual_time)
+            self._spawn(partial(self._keep_pace, run))
 
     def stop(self) -> None:
         self._stopping.set()
@@ -83,6 +85,11 @@ class Acquisition(Service):
             raise BrainloopError(f"Virtual time moves by {MAX_ADVANCE_SECONDS} s at most in one step.")
         return self._advance(until)
 
+    def do_pace(self, pace: str | None = None) -> dict[str, Any]:
+        if pace is not None:
+            self._pacer.set(pace)
+        return {"pace": self._pacer.pace}
+
     def do_markers(self) -> list[tuple[float, int]] | None:
         """The times and codes of the events in the recording being replayed, if there is one."""
         return next((feed.driver.markers() for feed in self._feeds if isinstance(feed.driver, Replay)), None)
@@ -93,10 +100,10 @@ class Acquisition(Service):
             feed.advance(until)
         return not all(feed.stream.ended for feed in self._feeds)
 
-    def _run_at_full_speed(self, run: Run) -> None:
+    def _keep_pace(self, run: Run) -> None:
         with Bus(str(self.config.bus), name=self.name) as bus:
-            for second in itertools.count(int(self._virtual_time) + 1):
-                if self._stopping.is_set() or not self._advance(second):
+            for until in self._pacer.times(self._stopping):
+                if not self._advance(until):
                     return
                 bus.settle(run.followers)
 

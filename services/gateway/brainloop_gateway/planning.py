@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from pydantic import Field, JsonValue
 
+from brainloop import wire
 from brainloop.errors import BrainloopError
 from brainloop.messages import Run, Source
 from brainloop.settings import BaseSettings, unknown
@@ -29,8 +30,8 @@ class SourceRequest(BaseSettings):
 class RunRequest(BaseSettings):
     game: str | None = None
     """With no game, the scenario just runs on the sources."""
-    scenario: str | None = None
-    """By default the model's, or else the game's."""
+    scenario: str | dict[str, JsonValue] | None = None
+    """A name, or a whole scenario. By default the model's, or else the game's."""
     instance: str | None = None
     """Pins the scenario to the processing service with this --instance name."""
     model: str | None = None
@@ -43,8 +44,8 @@ class RunRequest(BaseSettings):
     """By default 0 at full speed, and a new one in real time."""
     headless: bool = False
     record: bool = True
-    speed: Literal["real", "full"] | None = None
-    """By default, full for a headless game that needs no amplifier."""
+    speed: Literal["real", "full", "paced"] | None = None
+    """By default, full for a headless game that needs no amplifier. Paced can be paused, stepped and hurried."""
 
 
 @dataclass
@@ -63,6 +64,7 @@ class Planner:
         """A stored one comes first, so that a new built-in never takes the place of a user's."""
         if name in self._store.scenarios:
             content = parse_yaml(self._store.scenarios.read(name), f"The scenario {name}")
+            check_sendable(content)
             return self._ask("processing", "check_scenario", content=content)
         built_in = self._ask("processing", "scenarios")
         if name not in built_in:
@@ -70,12 +72,15 @@ class Planner:
         return built_in[name]
 
     def plan(self, request: RunRequest) -> Planned:
+        check_sendable(request.scenario)
         if request.subject is not None:
             self._store.subjects.read(request.subject)
         game_keys = self._game_keys(request.game)
         game_settings = {key: value for key, value in request.settings.items() if key in game_keys}
         needs = self._ask("games", "plan", game=request.game, settings=game_settings) if request.game else {}
         model = None if request.model is None else self._store.models.read(request.model)
+        if model is not None and isinstance(request.scenario, dict):
+            model = self._ask("processing", "transplant", content=model, scenario=request.scenario)
         summary = {} if model is None else self._ask("processing", "check_model", content=model)
         scenario = self._choose_scenario(request, summary.get("scenario"), needs.get("scenario"))
         parameters = scenario["parameters"] if scenario else {}
@@ -99,6 +104,7 @@ class Planner:
             seed=request.seed if request.seed is not None else 0 if virtual else secrets.randbelow(2**31),
             subject=request.subject,
             virtual=virtual,
+            paced=request.speed == "paced",
             # Each is ready before those that feed it.
             services=[*recorder, processing, "tagging", *acquisitions, "games"],
             followers=["tagging", processing, *recorder],
@@ -136,11 +142,20 @@ class Planner:
 
     def _choose_scenario(self, request: RunRequest, scenario: Any, default: Any) -> dict[str, Any] | None:
         if scenario is None:
+            if isinstance(request.scenario, dict):
+                return self._ask("processing", "check_scenario", content=request.scenario)
             choice = request.scenario or default
             return self.scenario(choice) if isinstance(choice, str) else choice
-        if request.scenario is not None and self.scenario(request.scenario)["name"] != scenario["name"]:
+        if isinstance(request.scenario, str) and self.scenario(request.scenario)["name"] != scenario["name"]:
             raise BrainloopError(f"The model is for the scenario {scenario['name']}. Leave out one of the two.")
         return scenario
+
+
+def check_sendable(scenario: Any) -> None:
+    try:
+        wire.pack(scenario)
+    except (TypeError, ValueError, OverflowError):
+        raise BrainloopError("The scenario holds a number over 64 bits or a broken letter. Correct it.") from None
 
 
 def _section(request: RunRequest, name: str) -> dict[str, Any]:
@@ -173,6 +188,11 @@ def _route_source_settings(request: RunRequest, sources: list[Source]) -> None:
 
 
 def _is_virtual(request: RunRequest, needs: dict[str, Any], drivers: list[dict[str, Any]]) -> bool:
+    if request.speed == "paced":
+        if request.game:
+            raise BrainloopError("A game keeps its own pace. Use the speed `real` or `full`, or leave the game out.")
+        here = len({source.instance for source in request.sources}) <= 1
+        return here and all(driver["virtual"] for driver in drivers)
     if request.game and any(driver["recorded"] for driver in drivers):
         if not needs["plays_recordings"]:
             raise BrainloopError(f"{request.game} cannot be played on a recording. Use `brainloop predict` instead.")

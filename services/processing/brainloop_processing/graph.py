@@ -2,20 +2,36 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from graphlib import CycleError, TopologicalSorter
+from functools import partial
 from typing import Any
 
-from brainloop import plugins
+import numpy as np
+
+from brainloop.codes import Code
 from brainloop.errors import BrainloopError
-from brainloop.settings import unknown, validate
 from brainloop_processing.items import Event, Item, Notice, Signal
 from brainloop_processing.model import Model
-from brainloop_processing.node import Learner, Node, Stateful
+from brainloop_processing.node import Learner, Stateful
 from brainloop_processing.nodes.ends import Output, Source
-from brainloop_processing.scenario import NodeSpec, Scenario, substitute
+from brainloop_processing.probe import Probe
+from brainloop_processing.scenario import Scenario
+from brainloop_processing.wiring import Wiring
 
 log = logging.getLogger(__name__)
+
+MAX_VALUES = 200_000_000
+"""That all the nodes together may give for an event, or for a second of signal."""
+ITEM_VALUES = 4000
+"""What an item counts for, however small it is."""
+
+
+class NodeError(BrainloopError):
+    def __init__(self, node: str, text: str) -> None:
+        super().__init__(node, text)
+        self.node, self.text = node, text
+
+    def __str__(self) -> str:
+        return f"Node {self.node}: {self.text}"
 
 
 class Graph:
@@ -24,25 +40,29 @@ class Graph:
     ) -> None:
         self.scenario = scenario
         self.settings = scenario.values(settings)
-        self.nodes: dict[str, Node] = {}
-        self._links: dict[tuple[str, str], list[tuple[str, str]]] = {}
-        for name, spec in scenario.nodes.items():
-            with self._blaming(name):
-                kind = plugins.find("node", Node, spec.type)
-                self.nodes[name] = kind(validate(kind.Settings, substitute(spec.settings, self.settings), kind.name))
-                self.nodes[name].label = name
-                self.nodes[name].warn = warn  # type: ignore[method-assign, assignment]
-        for name, spec in scenario.nodes.items():
-            with self._blaming(name):
-                self._link(name, spec)
-        self._order = self._sort()
+        self.wiring = wiring = Wiring(scenario, self.settings)
+        if wiring.faults:
+            blamed, text = wiring.faults[0]
+            raise BrainloopError(f"Scenario {scenario.name}{'' if blamed is None else f', node {blamed}'}: {text}")
+        self.nodes = wiring.nodes
+        for name, node in self.nodes.items():
+            node.warn = partial(self._warn_of, name)  # type: ignore[method-assign]
         self.sources = {name: node for name, node in self.nodes.items() if isinstance(node, Source)}
         self.learners = [node for node in self.nodes.values() if isinstance(node, Learner)]
         self.on_example: Callable[[str, str, Item], None] | None = None
         """Sees the node, port and item of each input to a learner that no other learner has shaped."""
-        self._learnt = self._from_learners()
-        if not self.sources:
-            raise BrainloopError(f"Scenario {scenario.name} has no EEG. Add a node of type source.")
+        self.probe: Probe | None = None
+        """While set, it sees each node's work."""
+        self.may_train_again = False
+        """Whether a learner that cannot train yet only warns, and keeps its examples."""
+        self.warnings: dict[str, str] = {}
+        """Each node's latest."""
+        self.errors: dict[str, str] = {}
+        self._warn = warn
+        self._learnt = wiring.from_learners()
+        self._for_views = wiring.only_for_views()
+        self._postponed: list[tuple[str, str, Item]] = []
+        self._allowance = 0.0
 
     @classmethod
     def from_model(
@@ -71,80 +91,101 @@ class Graph:
             node.frozen = True
 
     def feed(self, item: Signal | Event) -> Iterator[Item]:
-        """Yields what reaches an output node as soon as it does, so a decision never waits for learning."""
+        """Yields what reaches an output node as soon as it does, so a decision never waits for learning or views."""
+        self._begin()
         for name, source in self.sources.items():
             if source.settings.stream == item.stream:
-                yield from self.deliver(name, item.kind, item)
+                yield from self._route(name, item.kind, item)
+        yield from self._feed_views()
+
+    def deliver(self, name: str, port: str, item: Item) -> Iterator[Item]:
+        """Like `feed`, from the middle of the graph."""
+        self._begin()
+        yield from self._route(name, port, item)
+        yield from self._feed_views()
 
     def finish(self) -> Iterator[Item]:
-        for name in self._order:
-            yield from self._route(name, self.nodes[name].finish)
+        for name in self.wiring.order:
+            self._begin()
+            yield from self._route(name, None, None)
+            yield from self._feed_views()
 
     def reset(self) -> None:
+        self.errors.clear()
         for node in self.nodes.values():
             node.reset()
 
-    def deliver(self, name: str, port: str, item: Item) -> Iterator[Item]:
+    def _begin(self) -> None:
+        self._postponed = []
+        self._allowance = MAX_VALUES
+
+    def _feed_views(self) -> Iterator[Item]:
+        postponed, self._postponed = self._postponed, []
+        for delivery in postponed:
+            yield from self._route(*delivery)
+
+    def _route(self, name: str, port: str | None, item: Item | None) -> Iterator[Item]:
+        """Give a node an item, or with none tell it to finish, and pass on what it yields."""
         node = self.nodes[name]
-        if not isinstance(node, Output):
-            yield from self._route(name, getattr(node, f"on_{port}"), item)
-        elif not isinstance(item, Notice):
-            yield item
-
-    def _route(self, name: str, handler: Callable[..., Iterable[Item] | None], *item: Item) -> Iterator[Item]:
-        for output in handler(*item) or ():
-            if isinstance(output, Notice):
-                yield output  # Linked or not.
-            for receiver, port in self._links.get((name, output.kind), ()):
-                if self.on_example and name not in self._learnt and isinstance(self.nodes[receiver], Learner):
-                    self.on_example(receiver, port, output)
-                yield from self.deliver(receiver, port, output)
-
-    def _link(self, name: str, spec: NodeSpec) -> None:
-        node = self.nodes[name]
-        ports = {} if isinstance(node, Source) else node.inputs()
-        for port, senders in spec.inputs.items():
-            if port not in ports:
-                raise unknown("input", port, ports)
-            senders = [senders] if isinstance(senders, str) else senders
-            if len(senders) > 1 and port not in node.many:
-                raise BrainloopError(f"The input {port} takes one link, not {len(senders)}.")
-            for sender in senders:
-                if sender not in self.nodes:
-                    raise unknown("node", sender, self.nodes)
-                if ports[port] not in (offered := self.nodes[sender].outputs()):
-                    gives = " and ".join(offered) or "nothing"
-                    raise BrainloopError(f"The input {port} takes {ports[port]}, but {sender} gives {gives}.")
-                self._links.setdefault((sender, ports[port]), []).append((name, port))
-        for port in ports:
-            if not spec.inputs.get(port) and port not in node.optional:
-                raise BrainloopError(f"The input {port} is not linked. Name a node that gives {ports[port]}.")
-
-    def _sort(self) -> list[str]:
-        sorter = TopologicalSorter[str](dict.fromkeys(self.nodes, ()))
-        for (sender, _), receivers in self._links.items():
-            for receiver, _ in receivers:
-                sorter.add(receiver, sender)
+        if name in self.errors and node.category == "View":
+            return
+        handler = node.finish if item is None else partial(getattr(node, f"on_{port}"), item)
+        is_main = name not in self._for_views
         try:
-            return list(sorter.static_order())
-        except CycleError as error:
-            loop = " -> ".join(error.args[1])
-            raise BrainloopError(f"Scenario {self.scenario.name} has a loop: {loop}. Remove a link.") from None
+            outputs: Iterable[Item] = self.probe.watch(name, handler) if self.probe else handler() or ()
+            if isinstance(node, Output) and item is not None:
+                yield item
+            for output in outputs:
+                self._charge(name, output)
+                if isinstance(output, Notice):
+                    yield output  # Linked or not.
+                for receiver, its_port in self.wiring.links.get((name, output.kind), ()):
+                    if is_main and receiver in self._for_views:
+                        self._postponed.append((receiver, its_port, output))
+                        continue
+                    if self.on_example and name not in self._learnt and isinstance(self.nodes[receiver], Learner):
+                        self.on_example(receiver, its_port, output)
+                    yield from self._route(receiver, its_port, output)
+        except NodeError:
+            raise
+        except Exception as error:
+            self._survive_or_fail(name, item, error)
 
-    def _from_learners(self) -> set[str]:
-        """The learners, and every node that they feed."""
-        found = {name for name, node in self.nodes.items() if isinstance(node, Learner)}
-        for name in self._order:
-            if name in found:
-                found |= {to for (sender, _), links in self._links.items() if sender == name for to, _ in links}
-        return found
+    def _charge(self, name: str, output: Item) -> None:
+        """Settings can multiply the work at each node, which no look at the links would show."""
+        if name in self.sources and isinstance(output, Signal):
+            self._allowance = max(self._allowance, MAX_VALUES * len(output.data) / output.sfreq)
+        data = getattr(output, "data", None)
+        self._allowance -= ITEM_VALUES + (data.size if isinstance(data, np.ndarray) else 0)
+        if self._allowance < 0:
+            raise self.blame(
+                name,
+                "By here the scenario makes more data than it can get through. "
+                "Use longer steps, shorter windows, lower rates or fewer repeats.",
+            )
+
+    def blame(self, name: str, text: str) -> NodeError:
+        self.errors[name] = text
+        return NodeError(name, text)
+
+    def _survive_or_fail(self, name: str, item: Item | None, error: Exception) -> None:
+        node, text = self.nodes[name], str(error)
+        if not isinstance(error, BrainloopError):
+            log.error("Unexpected error in node %s", name, exc_info=error)
+            text = f"It met an unexpected error ({error!r:.200}). Check its settings and its input."
+        elif self.may_train_again and isinstance(node, Learner) and not node.trained and _is_train(item):
+            return self._warn_of(name, f"Node {name} is not trained yet. {text}")
+        if node.category != "View":
+            raise self.blame(name, text) from error
+        self._warn(f"{self.blame(name, text)} This view is switched off.")
+
+    def _warn_of(self, name: str, text: str) -> None:
+        self.warnings[name] = text
+        self._warn(text)
 
     def _stateful(self) -> list[tuple[str, Stateful]]:
         return [(name, node) for name, node in self.nodes.items() if isinstance(node, Stateful)]
 
-    @contextmanager
-    def _blaming(self, name: str) -> Iterator[None]:
-        try:
-            yield
-        except BrainloopError as error:
-            raise BrainloopError(f"Scenario {self.scenario.name}, node {name}: {error}") from None
+
+def _is_train(item: Item | None) -> bool:
+    return isinstance(item, Event) and item.code == Code.TRAIN

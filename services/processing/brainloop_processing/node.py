@@ -10,6 +10,7 @@ from brainloop.settings import BaseSettings
 from brainloop_processing.items import Item
 
 State = dict[str, np.ndarray]
+_PORTS: dict[type, tuple[dict[str, str], dict[str, list[str]]]] = {}
 
 
 class Node:
@@ -49,7 +50,7 @@ class Node:
 
     @classmethod
     def outputs(cls) -> list[str]:
-        return _ports(cls)[1]
+        return sorted({kind for kinds in yields(cls).values() for kind in kinds})
 
 
 class Stateful(Node, ABC):
@@ -80,13 +81,19 @@ class Learner(Stateful):
     """How often it has been fitted, so that a newer model can be saved."""
 
 
-def _ports(node: type[Node]) -> tuple[dict[str, str], list[str]]:
-    inputs: dict[str, str] = {}
-    outputs: set[str] = set()
-    for method in (name for name in dir(node) if name.startswith("on_")):
-        hints = get_type_hints(getattr(node, method))
-        for yielded in get_args(hints.pop("return")):
-            outputs.update(item.kind for item in get_args(yielded) or [yielded])
+def yields(node: type[Node]) -> dict[str, list[str]]:
+    """The kinds of item that each input can give rise to."""
+    return _ports(node)[1]
+
+
+def _ports(node: type[Node]) -> tuple[dict[str, str], dict[str, list[str]]]:
+    if node in _PORTS:
+        return _PORTS[node]
+    inputs, outputs = {}, {}
+    for port in (name.removeprefix("on_") for name in dir(node) if name.startswith("on_")):
+        hints = get_type_hints(getattr(node, f"on_{port}"))
+        yielded = get_args(hints.pop("return"))
+        outputs[port] = [item.kind for choice in yielded for item in get_args(choice) or [choice]]
         (argument,) = hints.values()
-        inputs[method.removeprefix("on_")] = argument.kind
-    return inputs, sorted(outputs)
+        inputs[port] = argument.kind
+    return _PORTS.setdefault(node, (inputs, outputs))

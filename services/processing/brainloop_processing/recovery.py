@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from brainloop.codes import Code
 from brainloop.journal import Journal
 from brainloop.messages import Run
 from brainloop_processing.graph import Graph
-from brainloop_processing.items import Item
+from brainloop_processing.items import Event, Item
 from brainloop_processing.model import Model
 
 
@@ -31,12 +32,7 @@ class Recovery:
         self.journal.restart(entries)
         if entries and "model" in entries[0]:
             return Graph.from_model(Model.from_bytes(entries[0]["model"]), run.scenario_settings, warn)
-        for learner in graph.learners:
-            learner.catching_up = True
-        for entry in entries:
-            list(graph.deliver(entry["node"], entry["port"], _unpacked(entry["item"])))
-        for learner in graph.learners:
-            learner.catching_up = False
+        _catch_up(graph, [(entry["node"], entry["port"], _unpacked(entry["item"])) for entry in entries])
         if _is_learning(graph):
             graph.on_example = self._note
         return graph
@@ -48,6 +44,21 @@ class Recovery:
 
     def _note(self, node: str, port: str, item: Item) -> None:
         self.journal.append({"node": node, "port": port, "item": _packed(item)})
+
+
+def _catch_up(graph: Graph, deliveries: list[tuple[str, str, Item]]) -> None:
+    """Each learner may skip fits until its last trial, whose evidence must come out exactly as it did."""
+    last_trials = {
+        node: position
+        for position, (node, _, item) in enumerate(deliveries)
+        if isinstance(item, Event) and item.code == Code.TRIAL_START
+    }
+    learners = {learner.label: learner for learner in graph.learners}
+    for position, (node, port, item) in enumerate(deliveries):
+        learners[node].catching_up = position < last_trials.get(node, len(deliveries))
+        list(graph.deliver(node, port, item))
+    for learner in graph.learners:
+        learner.catching_up = False
 
 
 def _is_learning(graph: Graph) -> bool:

@@ -1,6 +1,8 @@
 """Scenarios: graphs of nodes, as data."""
 
 from collections.abc import Mapping
+from copy import deepcopy
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,9 @@ from brainloop.text import parse_yaml, read_yaml
 
 FORMAT = 1
 MAX_NODES = 200
+MAX_VALUES = 500_000
+"""In all the settings together, once parameters are filled in. A letter counts as one."""
+MAX_DEPTH = 64
 
 
 class Parameter(BaseSettings):
@@ -32,6 +37,10 @@ class NodeSpec(BaseSettings):
     """Its place on the designer's canvas."""
     tile: tuple[int, int, int, int] | None = None
     """A view's x, y, width and height on a board of 12 columns."""
+
+    def senders(self, port: str) -> list[str]:
+        senders = self.inputs.get(port, [])
+        return [senders] if isinstance(senders, str) else senders
 
 
 class Scenario(BaseSettings):
@@ -61,6 +70,20 @@ def substitute(value: Any, values: Mapping[str, Any]) -> Any:
     return value
 
 
+def check_size(settings: Any, values: Mapping[str, Any], owner: str) -> None:
+    """A large parameter, used many times, can make a small scenario stand for an endless one."""
+    pending, size = [(settings, 0, values)], 0
+    while pending:
+        value, depth, known = pending.pop()
+        size += len(value) if isinstance(value, str | list | dict) else 0
+        if size > MAX_VALUES or depth > MAX_DEPTH:
+            raise BrainloopError(f"{owner} has over {MAX_VALUES} values in its settings, or nests them too deeply.")
+        if isinstance(value, dict | list):
+            pending += [(entry, depth + 1, known) for entry in (value.values() if isinstance(value, dict) else value)]
+        elif isinstance(value, str) and value.startswith("$") and value[1:] in known:
+            pending.append((known[value[1:]], depth, {}))
+
+
 def parse(content: Any, owner: str) -> Scenario:
     if not isinstance(content, dict):
         raise BrainloopError(f"{owner} is not a scenario. It needs the keys format, name and nodes.")
@@ -74,9 +97,18 @@ def parse(content: Any, owner: str) -> Scenario:
 
 
 def built_in() -> dict[str, Scenario]:
+    return {name: parse(deepcopy(content), name) for name, content in _built_in_contents().items()}
+
+
+@cache
+def _built_in_contents() -> dict[str, Any]:
+    return {name: parse_yaml(text, name) for name, text in built_in_texts().items()}
+
+
+def built_in_texts() -> dict[str, str]:
     folder = files("brainloop_processing") / "scenarios"
     return {
-        file.name.removesuffix(".yaml"): parse(parse_yaml(file.read_bytes(), file.name), file.name)
+        file.name.removesuffix(".yaml"): file.read_text(encoding="utf-8")
         for file in sorted(folder.iterdir(), key=lambda file: file.name)
         if file.name.endswith(".yaml")
     }

@@ -1,6 +1,8 @@
 """Between the messages of the bus and the items of a graph."""
 
+from dataclasses import replace
 from functools import singledispatch
+from typing import Any
 
 import numpy as np
 
@@ -74,4 +76,5 @@ def _control(item: Control, run: str) -> messages.Message:
 
 @message_of.register
 def _notice(item: Notice, run: str) -> messages.Message:
-    return item.message
+    unnamed: Any = item.message
+    return replace(unnamed, run=run) if getattr(unnamed, "run", None) == "" else item.message
