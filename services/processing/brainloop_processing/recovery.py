@@ -72,6 +72,8 @@ def _packed(value: Any) -> Any:
         return ["array", buffer.getvalue()]
     if is_dataclass(value):
         return [type(value).__name__, {name: _packed(field) for name, field in vars(value).items()}]
+    if isinstance(value, dict):
+        return ["map", {key: _packed(entry) for key, entry in value.items()}]
     return ["plain", value]
 
 
@@ -79,6 +81,8 @@ def _unpacked(entry: list[Any]) -> Any:
     kind, value = entry
     if kind == "plain":
         return value
+    if kind == "map":
+        return {key: _unpacked(packed) for key, packed in value.items()}
     if kind == "array":
         return np.load(io.BytesIO(value), allow_pickle=False)
     kinds = {item.__name__: item for item in Item.__subclasses__()}

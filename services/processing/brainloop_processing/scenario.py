@@ -1,8 +1,6 @@
 """Scenarios: graphs of nodes, as data."""
 
 from collections.abc import Mapping
-from copy import deepcopy
-from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -97,12 +95,7 @@ def parse(content: Any, owner: str) -> Scenario:
 
 
 def built_in() -> dict[str, Scenario]:
-    return {name: parse(deepcopy(content), name) for name, content in _built_in_contents().items()}
-
-
-@cache
-def _built_in_contents() -> dict[str, Any]:
-    return {name: parse_yaml(text, name) for name, text in built_in_texts().items()}
+    return {name: parse(parse_yaml(text, name), name) for name, text in built_in_texts().items()}
 
 
 def built_in_texts() -> dict[str, str]:

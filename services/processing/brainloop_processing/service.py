@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import Any
 
-from brainloop import plugins
 from brainloop.codes import Code
 from brainloop.config import Config
 from brainloop.errors import BrainloopError
@@ -14,16 +13,15 @@ from brainloop.journal import Journal
 from brainloop.messages import Event, Run, Samples, Stream, Trained
 from brainloop.service import Service
 from brainloop.settings import unknown
-from brainloop_processing import items, translation
+from brainloop_processing import catalogue, items, translation
 from brainloop_processing import scenario as scenarios
 from brainloop_processing.backlog import Backlog
 from brainloop_processing.graph import Graph
 from brainloop_processing.inspection import Inspection
 from brainloop_processing.model import Model
-from brainloop_processing.node import Learner, Node
 from brainloop_processing.recovery import Recovery
 from brainloop_processing.transplant import transplant
-from brainloop_processing.wiring import Fault, Wiring, input_ports
+from brainloop_processing.wiring import Fault, Wiring
 
 SLOW_IMPORTS = (
     "scipy.signal",
@@ -32,6 +30,13 @@ SLOW_IMPORTS = (
     "sklearn.covariance",
     "sklearn.linear_model",
 )
+
+
+def _prepare() -> None:
+    for name in SLOW_IMPORTS:
+        import_module(name)
+    catalogue.nodes()
+    catalogue.scenarios()
 
 
 class Processing(Service):
@@ -46,7 +51,7 @@ class Processing(Service):
         self._inspection: Inspection | None = None
         self._backlog = Backlog(self.report)
         # Done now so that no decision waits for them, and aside so that start-up does not.
-        self._importing = threading.Thread(target=lambda: [import_module(name) for name in SLOW_IMPORTS], daemon=True)
+        self._importing = threading.Thread(target=_prepare, daemon=True)
         self._importing.start()
 
     def start(self, run: Run) -> dict[str, bool]:
@@ -121,7 +126,7 @@ class Processing(Service):
         return inspection.describe(node, output) if inspection and inspection.run == run else None
 
     def do_scenarios(self) -> dict[str, Any]:
-        return {name: scenario.model_dump() for name, scenario in scenarios.built_in().items()}
+        return catalogue.scenarios()
 
     def do_scenario_text(self, name: str) -> str:
         if name not in (texts := scenarios.built_in_texts()):
@@ -129,12 +134,7 @@ class Processing(Service):
         return texts[name]
 
     def do_nodes(self) -> list[dict[str, Any]]:
-        return [
-            plugins.describe(node)
-            | {"category": node.category, "inputs": input_ports(node), "outputs": node.outputs()}
-            | {"optional": list(node.optional), "many": list(node.many), "learns": issubclass(node, Learner)}
-            for node in plugins.discover("node", Node).values()
-        ]
+        return catalogue.nodes()
 
     def do_check_scenario(self, content: Any) -> dict[str, Any]:
         return Graph(scenarios.parse(content, "The scenario"), {}).scenario.model_dump()
