@@ -27,26 +27,26 @@ def list_subjects(stack: Stack) -> list[dict[str, str]]:
     return [{"name": name} for name in stack.store.subjects.names()]
 
 
-@router.get("/{name}")
+@router.get("/{name:path}")
 def get_subject(stack: Stack, name: str) -> Subject:
     content = stack.store.subjects.read(name)
     try:
         stored = json.loads(content)
         if stored["format"] != FORMAT:
-            raise BrainloopError(f"The subject {name} was saved by a later release. Upgrade brainloop.")
+            raise BrainloopError(f"The subject {name:path} was saved by a later release. Upgrade brainloop.")
         return Subject(name=name, notes=stored["notes"])
     except (ValueError, KeyError, TypeError) as error:
-        raise BrainloopError(f"The file of the subject {name} is damaged. Save the subject again.") from error
+        raise BrainloopError(f"The file of the subject {name:path} is damaged. Save the subject again.") from error
 
 
-@router.put("/{name}")
+@router.put("/{name:path}")
 def put_subject(stack: Stack, name: str, details: SubjectDetails | None = None) -> Subject:
     notes = details.notes if details else ""
     stack.store.subjects.write(name, json.dumps({"format": FORMAT, "notes": notes}).encode())
     return Subject(name=name, notes=notes)
 
 
-@router.delete("/{name}", status_code=204)
+@router.delete("/{name:path}", status_code=204)
 def delete_subject(stack: Stack, name: str) -> None:
     """Models and recordings stay."""
     stack.store.subjects.delete(name)
