@@ -153,7 +153,7 @@ def test_errors_are_sentences_and_never_markup(stack, page):
     expect(page.get_by_role("alert")).to_have_text(refusal)
 
     bus = stack.bus("display")
-    page.get_by_role("link", name="Open").click()
+    page.get_by_role("link", name="Open the game").click()
     accept_warning(page)
     next_of(Display, bus)
     text = "The <b>amplifier</b> is unplugged."
@@ -161,4 +161,4 @@ def test_errors_are_sentences_and_never_markup(stack, page):
     expect(page.get_by_role("status")).to_contain_text("The run failed")
     expect(page.get_by_role("status")).to_contain_text(text)
     page.get_by_role("link", name="Back to home").click()
-    expect(page.locator("#run-text")).to_contain_text(text)
+    expect(page.get_by_role("region", name="Last game")).to_contain_text(text)

@@ -80,7 +80,8 @@ function parseOr(yaml: string, fallback: string): unknown {
 export function faultOf(value: unknown, field: Schema): string | null {
   if (value === undefined || value === null || (typeof value === "string" && value.startsWith("$"))) return null;
   const length = field.prefixItems?.length;
-  if (length && !(Array.isArray(value) && value.length === length)) return `Give ${length} values, with commas between.`;
+  if (length && !(Array.isArray(value) && value.length === length))
+    return `Give ${length} values, with commas between.`;
   if (field.type !== "number" && field.type !== "integer") return null;
   const { minimum, maximum, exclusiveMinimum, exclusiveMaximum } = field;
   // An event code is an integer that may be written as its name.

@@ -1,40 +1,63 @@
-import { type ComponentType, lazy, Suspense, useEffect } from "react";
+import { type ComponentType, lazy, Suspense, useEffect, useRef } from "react";
 import { Busy } from "../lib/notices.tsx";
 import { link, useRoute } from "../lib/route.ts";
 import { Home } from "../operator/Home.tsx";
+import { Jobs } from "../operator/library/Jobs.tsx";
+import { Models } from "../operator/library/Models.tsx";
+import { Recordings } from "../operator/library/Recordings.tsx";
+import { Session } from "../operator/session/Session.tsx";
+import { Status } from "../operator/Status.tsx";
+import { Guard } from "./Guard.tsx";
+import { LiveProvider } from "./live.tsx";
+import { Connection, Pulse } from "./Pulse.tsx";
+import "../operator/operator.css";
 
 const designers = Object.values(import.meta.glob<{ default: ComponentType }>("../designer/Designer.tsx"));
 
-const PAGES: Record<string, { title: string; Page: ComponentType }> = {
-  "": { title: "Home", Page: Home },
-  ...(designers[0] && { designer: { title: "Designer", Page: lazy(designers[0]) } }),
-};
+const PAGES = new Map<string, { title: string; Page: ComponentType }>([
+  ["", { title: "Home", Page: Home }],
+  ["session", { title: "Session", Page: Session }],
+  ["recordings", { title: "Recordings", Page: Recordings }],
+  ["models", { title: "Models", Page: Models }],
+  ["jobs", { title: "Jobs", Page: Jobs }],
+  ["status", { title: "Status", Page: Status }],
+]);
+if (designers[0]) PAGES.set("designer", { title: "Designer", Page: lazy(designers[0]) });
 
 export function App() {
-  const [name = ""] = useRoute();
-  const { title, Page } = PAGES[name] ?? PAGES[""]!;
+  const [wanted = ""] = useRoute();
+  const name = PAGES.has(wanted) ? wanted : "";
+  const { title, Page } = PAGES.get(name)!;
+  const main = useRef<HTMLElement>(null);
   useEffect(() => {
     document.title = `${title} · brainloop`;
+    // The keyboard goes on from the new page, not from the link that led to it.
+    if (!main.current?.contains(document.activeElement)) main.current?.focus();
+    main.current?.scrollTo(0, 0);
   }, [title]);
   return (
-    <>
+    <LiveProvider>
       <header className="top">
         <a className="brand" href="#/">
           brain<span>loop</span>
         </a>
         <nav aria-label="Pages">
-          {Object.entries(PAGES).map(([key, page]) => (
+          {[...PAGES].map(([key, page]) => (
             <a key={key} href={link(key)} aria-current={key === name ? "page" : undefined}>
               {page.title}
             </a>
           ))}
         </nav>
+        <Pulse />
       </header>
-      <main>
-        <Suspense fallback={<Busy>Loading…</Busy>}>
-          <Page />
-        </Suspense>
+      <Connection />
+      <main ref={main} tabIndex={-1}>
+        <Guard key={name}>
+          <Suspense fallback={<Busy>Loading…</Busy>}>
+            <Page />
+          </Suspense>
+        </Guard>
       </main>
-    </>
+    </LiveProvider>
   );
 }
