@@ -85,13 +85,13 @@ def _through_skull(n: int) -> float:
 class Sloreta:
     """The minimum-norm estimate, with each voxel standardised by its own block of the resolution matrix."""
 
-    def __init__(self, electrodes: np.ndarray, voxels: np.ndarray, snr: float) -> None:
+    def __init__(self, electrodes: np.ndarray, voxels: np.ndarray, regularisation: float) -> None:
         count = len(electrodes)
         gains = lead_field(electrodes, voxels)
         gains -= gains.mean(axis=2, keepdims=True)  # With the average reference, any other drops out.
         flat = gains.reshape(-1, count)
         gram = flat.T @ flat
-        estimates = gains @ np.linalg.inv(gram + np.trace(gram) / count / snr**2 * np.eye(count))
+        estimates = gains @ np.linalg.inv(gram + regularisation * np.trace(gram) / count * np.eye(count))
         values, vectors = np.linalg.eigh(estimates @ gains.swapaxes(1, 2))
         standardised = vectors.swapaxes(1, 2) @ estimates / np.sqrt(values.clip(1e-30))[:, :, None]
         self._operator = standardised.reshape(-1, count)

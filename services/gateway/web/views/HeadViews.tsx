@@ -17,7 +17,6 @@ interface Sources {
 }
 
 const TURNS: Record<string, [number, number]> = { ArrowLeft: [-0.2, 0], ArrowRight: [0.2, 0], ArrowUp: [0, -0.2], ArrowDown: [0, 0.2] };
-const WEAKEST = 0.6;
 
 function Head({ label, seeThrough, show }: { label: string; seeThrough: boolean; show: (scene: HeadScene) => void }) {
   const holder = useRef<HTMLDivElement>(null);
@@ -97,15 +96,16 @@ function SolidMap({ scalp }: { scalp: Scalp }) {
 export function SourceView({ node }: ViewProps) {
   const sources = useLatest<Sources>(node, "source-view");
   if (!sources) return <Waiting />;
+  const weakest = Math.min(0.99, ...sources.strengths);
   const show = (scene: HeadScene) => {
     scene.showElectrodes(sources.electrodes);
-    scene.showVoxels(sources.voxels, sources.strengths.map((strength) => share(strength, [WEAKEST, 1])));
+    scene.showVoxels(sources.voxels, sources.strengths.map((strength) => share(strength, [weakest, 1])));
   };
   return (
     <>
       <Head label="Source activity" seeThrough show={show} />
       <p className="view-caption">{sources.peak ? `Peak at ${sources.peak.map(format).join(", ")} mm` : "No activity"}</p>
-      <ColourBar stops={HOT} range={[100 * WEAKEST, 100]} unit="%" />
+      <ColourBar stops={HOT} range={[100 * weakest, 100]} unit="%" />
     </>
   );
 }

@@ -113,10 +113,10 @@ class FeatureVector(Node):
         return Features(means.ravel() * scale, names, *moment_of(item))
 
 
-class Join(Node):
+class JoinFeatures(Node):
     """Puts two sets of features of the same epoch or moment into one. A name that comes again gains `_2`."""
 
-    name = "join"
+    name = "join-features"
     category = "Features"
 
     def __init__(self, settings: Any) -> None:

@@ -14,7 +14,7 @@ from brainloop_processing.nodes.features import sliding
 from brainloop_processing.nodes.views import LiveView
 from brainloop_processing.nodes.windows import Sliding
 
-MAX_VOXELS_SHOWN = 250
+MAX_VOXELS_SHOWN = 120
 WEAKEST_SHOWN = 0.6
 """As a share of the strongest voxel."""
 
@@ -94,8 +94,8 @@ class SourceView(_HeadView):
     least_electrodes = 8
 
     class Settings(_Stretch):
-        snr: float = Field(3.0, ge=0.1, le=1000)
-        """The signal's amplitude relative to the noise. Lower gives a smoother and steadier picture."""
+        regularisation: float = Field(4.0, ge=1e-4, le=100)
+        """Higher withstands noise and misplaced electrodes; lower tells nearby sources apart."""
 
     def on_signal(self, signal: Signal) -> Iterator[Notice]:
         for window in self._windows.on_signal(signal):
@@ -108,7 +108,7 @@ class SourceView(_HeadView):
     def _locate(self, time: float, names: list[str], data: np.ndarray) -> Notice:
         if self._is_new_layout(names):
             self._voxels = self._head.voxels()
-            self._inverse = Sloreta(self._electrodes, self._voxels, self.settings.snr)
+            self._inverse = Sloreta(self._electrodes, self._voxels, self.settings.regularisation)
         power = self._inverse.power(data[self._picks] * MICRO)
         order = np.argsort(-power)[:MAX_VOXELS_SHOWN]
         shown = order[power[order] > max(WEAKEST_SHOWN * power.max(), 1e-12)]

@@ -1,0 +1,1 @@
+"""An example plug-in. docs/plug-ins.md explains it."""
