@@ -84,6 +84,7 @@ def test_a_slip_is_refused_at_once(api, change, status, cause):
 def test_a_games_plan_tells_how_to_calibrate_without_playing(stack):
     plan = stack.api.post("/games/brain-invaders/plan").json()
     assert plan["calibration_only"] == {"levels": 0}
+    assert stack.api.post("/games/speller/plan").json()["calibration_only"] == {"calibration_only": True}
     assert "decoder" in plan["scenario"]["parameters"]
     assert stack.api.post("/games/brain-invaders/plan", json={"settings": {"levels": -1}}).status_code == 422
     assert stack.api.post("/games/absent/plan").status_code == 404

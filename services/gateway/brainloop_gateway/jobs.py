@@ -137,7 +137,9 @@ class Jobs:
                 for offset in range(0, size, PIECE_BYTES):
                     if job.cancelled:
                         return
-                    piece = self._stack.services.ask("recorder", "read", name=name, offset=offset, count=PIECE_BYTES)
+                    piece = self._stack.services.ask(
+                        "recorder", "read", recording=name, offset=offset, count=PIECE_BYTES
+                    )
                     progress.done = min(progress.done + file.write(piece), progress.total)
 
     def _compute(self, job: _Job, folder: Path) -> dict[str, Any] | None:

@@ -63,7 +63,7 @@ def plan_game(stack: Stack, name: str, request: PlanRequest | None = None) -> Ga
         parameters[key]["default"] = plan["scenario_settings"][key]
     if (only := plan["calibration_only"]) is not None:
         # Its lengths are meant for a crowd of simulated people. A person's are the operator's to choose.
-        only = {key: value for key, value in only.items() if not key.startswith("calibration")}
+        only = {key: value for key, value in only.items() if not (type(value) in (int, float) and value)}
     return GamePlan(**plan | {"scenario": scenario, "calibration_only": only})
 
 

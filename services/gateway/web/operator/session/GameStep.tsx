@@ -1,3 +1,4 @@
+import { link } from "../../lib/route.ts";
 import type { Schema } from "../../lib/schema.ts";
 import { SchemaForm } from "../../lib/SchemaForm.tsx";
 import { useLive } from "../../shell/live.tsx";
@@ -40,7 +41,14 @@ export function GameStep(setup: Setup) {
               onChange={(gameSettings) => change({ gameSettings })}
             />
           </Card>
-          {sources.length > 1 && <SourceCards {...setup} />}
+          {sources.length > 1 && (
+            <>
+              <p className="notice">
+                Each player needs a source. When they are set, <a href={link("session", "signal")}>check each cap</a>.
+              </p>
+              <SourceCards {...setup} />
+            </>
+          )}
           {plan?.scenario && (
             <Card title={`Scenario: ${plan.scenario.name}`}>
               <ScenarioForm

@@ -1,6 +1,7 @@
 import { useEffect, useState } from "react";
 import { useTopic } from "../../lib/bus.ts";
 import { Alert, Busy } from "../../lib/notices.tsx";
+import { link } from "../../lib/route.ts";
 import { useRun } from "../../shell/live.tsx";
 import LiveView from "../../views/LiveView.tsx";
 import { Select, Warnings } from "../parts.tsx";
@@ -74,6 +75,9 @@ function Check({ source, again }: { source: Source; again: () => void }) {
         <div className="row">
           {hasEnded && <p>{run.state === "finished" ? "The recording is over." : "The check has ended."}</p>}
           <button onClick={again}>Check again</button>
+          <a className="button" href={link("session", "subject")}>
+            Change the source
+          </a>
         </div>
       </>
     );
