@@ -10,7 +10,7 @@ from typing import Any
 
 from brainloop.config import Config
 from brainloop.errors import BrainloopError, NoAnswer
-from brainloop.messages import Heartbeat, Message, Run, Samples
+from brainloop.messages import Display, Heartbeat, Message, Run, Samples
 from brainloop.messages.base import TYPES
 from brainloop.service import Service
 from brainloop_recorder.jobs import Jobs
@@ -175,7 +175,8 @@ class Recorder(Service):
             return
         if last is not None and message.seq > last + 1:
             tape.write_gap(*key, last + 1, message.seq - 1, self._now())
-            self.report(f"The recording lacks some messages on {message.topic}. The gap is marked in the file.")
+            if message.type != Display.type:  # A renderer's heartbeat is no loss.
+                self.report(f"The recording lacks some messages on {message.topic}. The gap is marked in the file.")
         if isinstance(message, Samples):
             stream = tape.streams.get(message.stream)
             if stream and len(stream.ch_names) == message.data.shape[1]:  # No service can use any others.
@@ -217,11 +218,11 @@ class Recorder(Service):
         return {sender for sender in known if self._providers(sender)}
 
     def _providers(self, sender: str) -> list[str]:
-        """Whom to ask for a sender's messages: nobody if it was restarted, and all of its kind until it is heard."""
+        """Whom to ask for a sender's messages: the run's services of its kind, unless they have gone silent."""
         assert self.run is not None
         kind = sender.partition("-")[0]
         names = [name for name in self.run.services if name.partition("-")[0] == kind != self.name]
-        return [name for name in names if self._services.get(name, sender) == sender]
+        return [name for name in names if self._services.get(name) != ""]
 
     def _topics_of(self, sender: str) -> list[str]:
         assert self._tape is not None and self.run is not None
