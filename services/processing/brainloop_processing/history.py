@@ -7,6 +7,8 @@ from brainloop_processing.limits import require_room
 
 LOOK_AHEAD = 2
 """Samples that interpolation needs after a position."""
+WORKING_COPIES = 8
+"""Of a window, while it is interpolated or its spectrum is taken."""
 ON_A_SAMPLE = 1e-6
 """A position this near to a sample needs no interpolation."""
 
@@ -44,7 +46,7 @@ class History:
 
     def samples(self, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Values shaped (times, channels), and the share that is missing at each time."""
-        require_room(len(seconds) * self._rows.shape[1], "Shorten the window or lower the rate.")
+        require_room(WORKING_COPIES * len(seconds) * self._rows.shape[1], "Shorten the window or lower the rate.")
         positions = seconds * self.sfreq - self.start
         last = max(self.stop - self.start - 1, 0)
         outside = (positions < -0.5) | (positions > last + 0.5)

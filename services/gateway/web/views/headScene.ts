@@ -23,13 +23,13 @@ export class HeadScene {
   private scalp = sphere(1, 64);
   private electrodes = new three.InstancedMesh(sphere(0.018, 8), new three.MeshBasicMaterial({ color: 0xe9edff }), MOST_DOTS);
   private voxels = new three.InstancedMesh(sphere(0.06, 12), new three.MeshLambertMaterial(), MOST_DOTS);
-  private azimuth = 0.55;
-  private elevation = 0.55;
+  private azimuth = -0.3;
+  private elevation = 0.65;
 
   /** Throws where there is no WebGL. */
   constructor(canvas: HTMLCanvasElement, seeThrough: boolean) {
     this.renderer = new three.WebGLRenderer({ canvas, antialias: true, alpha: true });
-    const skin = new three.MeshLambertMaterial({ color: tint(SKIN) });
+    const skin = new three.MeshLambertMaterial({ color: tint(SKIN), transparent: seeThrough, opacity: seeThrough ? 0.45 : 1, depthWrite: !seeThrough });
     const glass = new three.MeshLambertMaterial({ color: 0x8fa6ff, transparent: true, opacity: 0.14, depthWrite: false });
     this.scalp.setAttribute("color", new three.BufferAttribute(new Float32Array(3 * SCALP_POINTS.length), 3));
     this.scene.add(new three.Mesh(this.scalp, seeThrough ? glass : new three.MeshLambertMaterial({ vertexColors: true })));
@@ -37,7 +37,8 @@ export class HeadScene {
     const ears = [-1, 1].map((side) => sphere(0.2, 16).scale(0.35, 0.7, 1.1).translate(side * 0.96, -0.02, -0.34));
     const nose = new three.ConeGeometry(0.13, 0.3, 16).scale(1, 1, 1.4).rotateX(-0.45).translate(0, 0.98, -0.42);
     const neck = new three.CylinderGeometry(0.42, 0.5, 0.4, 24).rotateX(Math.PI / 2).translate(0, -0.12, -1.04);
-    this.scene.add(...[...ears, nose, neck].map((shape) => new three.Mesh(shape, skin)), this.electrodes);
+    this.scene.add(...[...ears, nose].map((shape) => new three.Mesh(shape, skin)), this.electrodes);
+    if (!seeThrough) this.scene.add(new three.Mesh(neck, skin));
     const lamp = new three.DirectionalLight(0xffffff, 1.5);
     lamp.position.set(1, 2, 0);
     this.camera.add(lamp);

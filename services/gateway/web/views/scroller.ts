@@ -30,6 +30,7 @@ const LAG_SECONDS = 0.2;
 const SPARE_SECONDS = 2;
 const OFFSET_SECONDS = 2;
 const MAX_MARKS = 2000;
+const LETTER_PIXELS = 6.5;
 
 export class Scroller {
   /** Microvolts from one channel to the next. */
@@ -37,7 +38,8 @@ export class Scroller {
   private latest: Packet | null = null;
   private columns: Column[] = [];
   private undrawn = 0;
-  private marks: Mark[] = [];
+  private marks: (Mark & { isNamed: boolean })[] = [];
+  private perSecond = 50;
   private offsets: number[] = [];
   private end = 0;
   private now = 0;
@@ -67,7 +69,10 @@ export class Scroller {
   }
 
   mark(mark: Mark): void {
-    this.marks = [...this.marks.slice(-MAX_MARKS), mark];
+    // Whether its name has room is settled once, so that names do not flicker as they scroll.
+    const named = this.marks.findLast(({ isNamed }) => isNamed);
+    const isNamed = !named || Math.abs(mark.onset - named.onset) * this.perSecond > (named.event.length + 1) * LETTER_PIXELS;
+    this.marks = [...this.marks.slice(-MAX_MARKS), { ...mark, isNamed }];
   }
 
   /** Moves on by so many seconds, and draws if anything has changed. */
@@ -96,12 +101,12 @@ export class Scroller {
   private fittingScale(): number {
     const recent = this.columns.filter((_, at) => at % Math.ceil(this.columns.length / 40) === 0);
     const sizes = recent.flatMap(({ low, high }) => low.map((value, row) => Math.max(-value, high[row]!)));
-    const wanted = 7 * sizes.toSorted((a, b) => a - b)[sizes.length >> 1]!;
+    const wanted = 5 * sizes.toSorted((a, b) => a - b)[sizes.length >> 1]!;
     return wanted > this.scale / 3 && wanted < this.scale * 1.3 ? this.scale : roundUp(wanted);
   }
 
   private extendRing({ channels, seconds, step }: Packet, area: Size, layout: string): void {
-    const perSecond = area.width / seconds;
+    const perSecond = (this.perSecond = area.width / seconds);
     if (layout !== this.ringFor) {
       prepare(this.ring, { width: perSecond * (seconds + SPARE_SECONDS), height: area.height });
       [this.ringFor, this.undrawn] = [layout, this.columns.length];
@@ -149,17 +154,14 @@ export class Scroller {
   }
 
   private drawMarks(pen: Pen, { seconds }: Packet, area: Size): void {
-    let free = -Infinity;
     [pen.fillStyle, pen.textAlign] = ["#ffcf5c", "left"];
-    for (const { event, onset } of this.marks) {
+    for (const { event, onset, isNamed } of this.marks) {
       if (onset > this.now || onset < this.now - seconds) continue;
       const x = LEFT + area.width * (1 - (this.now - onset) / seconds);
       pen.globalAlpha = 0.55;
       pen.fillRect(x, TOP - 2, 1, area.height + 2);
       pen.globalAlpha = 1;
-      if (x < free) continue;
-      pen.fillText(event, x, 7);
-      free = x + pen.measureText(event).width + 8;
+      if (isNamed) pen.fillText(event, x, 7);
     }
   }
 }
