@@ -7,18 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from brainloop import plugins
 from brainloop.codes import code_name
 from brainloop.errors import BrainloopError
 from brainloop.settings import unknown
-from brainloop_processing.decoder import Decoder
 from brainloop_processing.evaluation import metrics, splits
 from brainloop_processing.evaluation.erp import mean_responses
 from brainloop_processing.evaluation.sessions import Session, subject_of
 from brainloop_processing.evaluation.splits import CROSS_SESSION, CROSS_SUBJECT, LEARNING, WITHIN_RUN, Fold
 from brainloop_processing.graph import Graph
 from brainloop_processing.items import Score
-from brainloop_processing.nodes.p300 import P300Classifier
 from brainloop_processing.scenario import Scenario
 from brainloop_recordings import Recording
 
@@ -86,8 +83,7 @@ def _all_decoders(scenario: Scenario, settings: dict[str, Any]) -> list[str]:
     names = [default]
     for name, node in Graph(scenario, settings | {"decoder": default}).nodes.items():
         for key in (key for key, value in scenario.nodes[name].settings.items() if value == "$decoder"):
-            choices = node.Settings.model_json_schema()["properties"][key].get("enum", [])
-            names += plugins.discover("decoder", Decoder) if isinstance(node, P300Classifier) else choices
+            names += node.Settings.model_json_schema()["properties"][key].get("enum", [])
     return list(dict.fromkeys(names))
 
 

@@ -36,11 +36,15 @@ F = TypeVar("F", bound=Flash)
 M = TypeVar("M", bound=Storable)
 
 
+def _list_decoders(schema: dict[str, Any]) -> None:
+    schema["enum"] = list(plugins.discover("decoder", Decoder))
+
+
 class FlashClassifier(Learner, Generic[F, M]):
     """When to fit a model `M` of flashes `F`, and how to mix a generic one with an individual one."""
 
     class Settings(BaseSettings):
-        decoder: str = "ensemble"
+        decoder: str = Field("ensemble", json_schema_extra=_list_decoders)
         mode: Literal["calibrated", "adaptive"] = "calibrated"
         adaptation: int = Field(40, ge=1)
         """Repetitions after which the individual classifier has wholly replaced the generic one."""
