@@ -48,6 +48,7 @@ def _evaluate(order: Order, output: Path) -> dict[str, Any]:
         jobs=1,
         progress=lambda done, total: _say(text="Evaluating", done=done, total=total),
     )
+    result["notes"] += _left_out(scenario)
     (output / "report.html").write_bytes(render(result).encode(errors="replace"))
     return result
 
@@ -57,6 +58,8 @@ def _train(order: Order, output: Path) -> dict[str, Any]:
     from brainloop_recordings import read
 
     scenario, settings, options = _recipe(order)
+    if _left_out(scenario):
+        raise BrainloopError("A recording is read as one player's, and this scenario has several. Calibrate in a game.")
     recordings = (read(name, options) for name in order["recordings"])
     model = offline.train(scenario, settings, recordings, _progress("Training", order), options.events)
     model.save(output / "trained")
@@ -83,7 +86,7 @@ def _test(order: Order, output: Path) -> dict[str, Any]:
         if (figures := metrics.measure(scores, session.onsets, sorted(set(session.codes.tolist())))) is None:
             raise BrainloopError(f"The trials of {name} that could be scored hold one class only. Choose another.")
         rows.append({"recording": name, **figures})
-    return {"results": rows}
+    return {"results": rows, "notes": _left_out(model.scenario)}
 
 
 def _recipe(order: Order) -> tuple[Any, dict[str, Any], Any]:
@@ -94,6 +97,11 @@ def _recipe(order: Order) -> tuple[Any, dict[str, Any], Any]:
     scenario = parse(order["scenario"], "The scenario")
     options, settings = split_settings(order["settings"], scenario.parameters)
     return scenario, order["model_settings"] | settings, options.with_default_events(order["model_events"])
+
+
+def _left_out(scenario: Any) -> list[str]:
+    streams = {str(node.settings.get("stream", "p1")) for node in scenario.nodes.values() if node.type == "source"}
+    return ["The other players' EEG is not read: these figures are of one player alone."] if len(streams) > 1 else []
 
 
 def _progress(text: str, order: Order) -> Callable[[float], None]:

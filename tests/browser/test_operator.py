@@ -125,6 +125,9 @@ def test_the_status_page_follows_a_stream_and_the_header_stops_it(stack, page):
     expect(stream.get_by_role("figure", name="Rate")).to_contain_text(re.compile(r"5\d\d\.\d+ Hz"))
     expect(stream.get_by_role("figure", name="Gaps")).to_contain_text("0 samples lost")
     expect(page.get_by_role("row", name="processing").get_by_role("cell").nth(1)).to_contain_text("ms")
+    # Only the gateway answers these two, so an open console asks nothing of the services that decide.
+    for _ in range(4):
+        assert page.wait_for_event("request").url.rpartition("/")[2] in ("runs", "services")
     page.get_by_role("button", name="Stop the run").click()
     expect(stream).to_be_hidden()
     wait_until(lambda: stack.api.get("/runs/current").status_code == 404)

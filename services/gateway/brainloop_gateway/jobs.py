@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import secrets
+import shutil
 import subprocess
 import sys
 import threading
@@ -59,6 +60,9 @@ class Jobs:
         self._stack = stack
         self._stored = Folder(stack.config.data / "jobs", "job", ".json")
         self._reports = Folder(stack.config.data / "jobs", "report", ".html")
+        # Another stack may share the data folder, but not the port.
+        self._scratch = stack.config.data.absolute() / "jobs" / f".scratch-{stack.config.http_port}"
+        shutil.rmtree(self._scratch, ignore_errors=True)  # The EEG of a job that a crash cut short.
         self._open: dict[str, _Job] = {}
         self._queue: SimpleQueue[_Job] = SimpleQueue()
         self._changing = threading.Lock()
@@ -119,7 +123,8 @@ class Jobs:
 
     def _do(self, job: _Job) -> None:
         job.status.state = "running"
-        with TemporaryDirectory(prefix="brainloop-") as scratch:
+        self._scratch.mkdir(exist_ok=True)
+        with TemporaryDirectory(dir=self._scratch) as scratch:
             folder = Path(scratch)
             self._fetch(job, folder / "recordings")
             result = self._compute(job, folder)
@@ -138,9 +143,9 @@ class Jobs:
                     if job.cancelled:
                         return
                     piece = self._stack.services.ask(
-                        "recorder", "read", recording=name, offset=offset, count=PIECE_BYTES
+                        "recorder", "read", recording=name, offset=offset, count=min(PIECE_BYTES, size - offset)
                     )
-                    progress.done = min(progress.done + file.write(piece), progress.total)
+                    progress.done += file.write(piece)
 
     def _compute(self, job: _Job, folder: Path) -> dict[str, Any] | None:
         (folder / "order.json").write_text(json.dumps(job.order.fields))

@@ -22,17 +22,47 @@ export function SchemaForm({ schema, values, onChange }: FormProps) {
 
   return (
     <div className="fields">
-      {keys.map((key) => (
-        <Field
-          key={key}
-          name={key}
-          field={resolve(schema.properties?.[key] ?? {}, schema)}
-          required={schema.required?.includes(key) ?? false}
-          value={values[key]}
-          onChange={(value) => change(key, value)}
-        />
-      ))}
+      {keys.map((key) => {
+        const field = resolve(schema.properties?.[key] ?? {}, schema);
+        const item = { ...resolve(field.items ?? {}, schema), $defs: schema.$defs };
+        const rows = values[key] ?? field.default ?? [];
+        const common = { name: key, field, onChange: (value: unknown) => change(key, value) };
+        if (item.properties && isRows(rows)) return <Rows key={key} {...common} item={item} rows={rows} />;
+        return <Field key={key} {...common} required={schema.required?.includes(key) ?? false} value={values[key]} />;
+      })}
     </div>
+  );
+}
+
+const isRows = (value: unknown): value is Values[] =>
+  Array.isArray(value) && value.every((row) => row?.constructor === Object);
+
+interface RowsProps {
+  name: string;
+  field: Schema;
+  item: Schema;
+  rows: Values[];
+  onChange: (rows: Values[]) => void;
+}
+
+/** A list of objects, each with a form of its own. */
+function Rows({ name, field, item, rows, onChange }: RowsProps) {
+  return (
+    <fieldset className="rows stack">
+      <legend>{humanise(name)}</legend>
+      <small>{field.description?.replaceAll("`", "")}</small>
+      {rows.map((row, at) => (
+        <div key={at} className="stack" role="group" aria-label={`${humanise(name)} ${at + 1}`}>
+          <SchemaForm schema={item} values={row} onChange={(changed) => onChange(rows.with(at, changed))} />
+          <button type="button" className="quiet danger" onClick={() => onChange(rows.toSpliced(at, 1))}>
+            Remove {at + 1}
+          </button>
+        </div>
+      ))}
+      <button type="button" onClick={() => onChange([...rows, {}])}>
+        Add to {name.replaceAll("_", " ")}
+      </button>
+    </fieldset>
   );
 }
 

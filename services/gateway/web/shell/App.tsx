@@ -12,8 +12,6 @@ import { LiveProvider } from "./live.tsx";
 import { Connection, Pulse } from "./Pulse.tsx";
 import "../operator/operator.css";
 
-const designers = Object.values(import.meta.glob<{ default: ComponentType }>("../designer/Designer.tsx"));
-
 const PAGES = new Map<string, { title: string; Page: ComponentType }>([
   ["", { title: "Home", Page: Home }],
   ["session", { title: "Session", Page: Session }],
@@ -21,8 +19,8 @@ const PAGES = new Map<string, { title: string; Page: ComponentType }>([
   ["models", { title: "Models", Page: Models }],
   ["jobs", { title: "Jobs", Page: Jobs }],
   ["status", { title: "Status", Page: Status }],
+  ["designer", { title: "Designer", Page: lazy(() => import("../designer/Designer.tsx")) }],
 ]);
-if (designers[0]) PAGES.set("designer", { title: "Designer", Page: lazy(designers[0]) });
 
 export function App() {
   const [wanted = ""] = useRoute();
