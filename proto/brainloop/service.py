@@ -32,7 +32,9 @@ class Service:
         self.run: Run | None = None
         self.instance_name = f"{self.name}-{config.instance}" if config.instance else self.name
         self.bus = Bus(str(config.bus), key=config.key, name=self.name, timeout=60)
-        self.bus.history = self._history = History()
+        self.bus.history = History()
+        self.publishers = [self.bus]
+        """The connections whose messages can be asked for again."""
         self.bus.on_malformed = self.report
         self.bus.subscribe(f"request.{self.instance_name}", f"heartbeat.{self.instance_name}", *self.topics)
         self._reported: dict[str, float] = {}
@@ -118,7 +120,8 @@ class Service:
         pass
 
     def do_resend(self, topic: str, sender: str, after: int) -> list[list[bytes]]:
-        return self._history.batch(topic, after) if sender == self.bus.id else []
+        history = next((bus.history for bus in self.publishers if bus.id == sender), None)
+        return history.batch(topic, after) if history else []
 
     def do_start(self, run: Run) -> Any:
         self._let_go()

@@ -8,6 +8,7 @@ from brainloop import plugins
 from brainloop.client import Bus
 from brainloop.codes import Code
 from brainloop.config import Config
+from brainloop.history import History
 from brainloop.journal import Journal
 from brainloop.messages import Outcome, Run
 from brainloop.service import Service
@@ -33,8 +34,9 @@ class Games(Service):
             return
         game = _game(run.game, run.game_settings, run.seed)
         self._stopping = threading.Event()
-        renderer = HeadlessRenderer(Bus(str(self.config.bus), name="headless")) if run.headless else None
-        parts = Bus(str(self.config.bus), name="stage"), run, self._stopping, renderer.id if renderer else None
+        self.publishers = [self.bus]
+        renderer = HeadlessRenderer(self._connect()) if run.headless else None
+        parts = self._connect(), run, self._stopping, renderer.id if renderer else None
         self._journal = None if run.virtual else Journal(self.config.state_file(self.name), run.id)
         stage = ResumableStage(*parts, self._journal) if self._journal else Stage(*parts)
         self._threads = [threading.Thread(target=self._play, args=(game, stage), daemon=True)]
@@ -62,6 +64,13 @@ class Games(Service):
 
     def do_plan(self, game: str, settings: dict[str, Any]) -> Plan:
         return _game(game, settings, 0).plan()
+
+    def _connect(self) -> Bus:
+        """Each thread needs a connection of its own."""
+        bus = Bus(str(self.config.bus), name=self.name)
+        bus.history = History()
+        self.publishers.append(bus)
+        return bus
 
     def _play(self, game: Game, stage: Stage) -> None:
         with stage.bus, self.reporting(fatal=True), suppress(Stopped):
