@@ -87,5 +87,5 @@ def _values(field: Schema) -> str:
     if "items" in field:
         return f"list{f' (≤ {most})' if (most := field.get('maxItems')) else ''} of {_values(field['items'])}"
     kind = field.get("type", "object")
-    bounds = [f"{sign} {field[key]:g}" for key, sign in _BOUNDS.items() if key in field and abs(field[key]) < 1e18]
+    bounds = [f"{sign} {field[key]:.10g}" for key, sign in _BOUNDS.items() if key in field and abs(field[key]) < 1e18]
     return f"{_WORDS.get(kind, kind)} {' and '.join(bounds)}".strip()

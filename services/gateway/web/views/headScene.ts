@@ -23,8 +23,8 @@ export class HeadScene {
   private scalp = sphere(1, 64);
   private electrodes = new three.InstancedMesh(sphere(0.018, 8), new three.MeshBasicMaterial({ color: 0xe9edff }), MOST_DOTS);
   private voxels = new three.InstancedMesh(sphere(0.06, 12), new three.MeshLambertMaterial(), MOST_DOTS);
-  private azimuth = -0.3;
-  private elevation = 0.65;
+  private azimuth = 0.1;
+  private elevation = 0.5;
 
   /** Throws where there is no WebGL. */
   constructor(canvas: HTMLCanvasElement, seeThrough: boolean) {
@@ -35,7 +35,7 @@ export class HeadScene {
     this.scene.add(new three.Mesh(this.scalp, seeThrough ? glass : new three.MeshLambertMaterial({ vertexColors: true })));
     if (seeThrough) this.scene.add(new three.Mesh(sphere(0.87, 32), glass), this.voxels);
     const ears = [-1, 1].map((side) => sphere(0.2, 16).scale(0.35, 0.7, 1.1).translate(side * 0.96, -0.02, -0.34));
-    const nose = new three.ConeGeometry(0.13, 0.3, 16).scale(1, 1, 1.4).rotateX(-0.45).translate(0, 0.98, -0.42);
+    const nose = new three.ConeGeometry(0.14, 0.34, 16).scale(1, 1, 1.4).rotateX(-0.45).translate(0, 1.02, -0.38);
     const neck = new three.CylinderGeometry(0.42, 0.5, 0.4, 24).rotateX(Math.PI / 2).translate(0, -0.12, -1.04);
     this.scene.add(...[...ears, nose].map((shape) => new three.Mesh(shape, skin)), this.electrodes);
     if (!seeThrough) this.scene.add(new three.Mesh(neck, skin));

@@ -55,7 +55,7 @@ export function Legend({ names }: { names: string[] }) {
     <ul className="view-legend">
       {names.map((name, at) => (
         <li key={name}>
-          <i style={{ background: series(at) }} />
+          <span className="view-swatch" style={{ background: series(at) }} />
           {name}
         </li>
       ))}
@@ -68,7 +68,7 @@ export function ColourBar({ stops, range, unit }: { stops: Rgb[]; range: Range; 
   return (
     <p className="view-bar">
       <span>{format(range[0])}</span>
-      <i style={{ background }} />
+      <span className="view-swatch" style={{ background }} />
       <span>{`${format(range[1])} ${unit}`}</span>
     </p>
   );

@@ -16,12 +16,13 @@ test("a tile stays on the board", () => {
   assert.deepEqual(resized([7, 0, 4, 4], 5, -9), [7, 0, 5, 2]);
 });
 
+const field = ([x, y, z]: Point) => 5 + x * z - y;
+
 test("the spline recovers a smooth field between the electrodes", () => {
   const spiral = Array.from({ length: 64 }, (_, at): Point => {
     const up = (at + 0.5) / 64;
     return [Math.sqrt(1 - up ** 2) * Math.cos(2.4 * at), Math.sqrt(1 - up ** 2) * Math.sin(2.4 * at), up];
   });
-  const field = ([x, y, z]: Point) => 5 + x * z - y;
   const targets: Point[] = [[0, 0, 1], [0.6, 0, 0.8], [-0.48, 0.64, 0.6]];
   interpolator(spiral, targets)(spiral.map(field)).forEach((value, at) => assert.ok(Math.abs(value - field(targets[at]!)) < 0.01));
 });
