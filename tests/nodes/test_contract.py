@@ -16,7 +16,7 @@ from brainloop_processing.node import Learner, Node
 from brainloop_processing.nodes.ends import Source
 from brainloop_processing.nodes.epochs import Epochs
 from brainloop_processing.nodes.features import PowerSpectrum
-from brainloop_processing.nodes.power_bands import BandPower
+from brainloop_processing.nodes.power import BandPower
 from brainloop_processing.nodes.team import TeamEpoch
 from brainloop_processing.nodes.windows import Windows
 from brainloop_recordings import Marker, Recording, read
@@ -295,3 +295,11 @@ def summary_of_state(state):
 def test_every_kind_of_item_is_tried():
     kinds = {kind.kind for kind in items.Item.__subclasses__()}
     assert {item.kind for item in stream(FLASHES, (160,))} == kinds - {Notice.kind}
+
+
+def test_no_node_hides_another_of_its_name():
+    def descendants(kind):
+        return {kind} | {found for child in kind.__subclasses__() for found in descendants(child)}
+
+    built_in = [kind for kind in descendants(Node) if kind.__module__.startswith("brainloop_") and "name" in vars(kind)]
+    assert sorted(kind.name for kind in built_in) == sorted({kind.name for kind in built_in})

@@ -92,6 +92,7 @@ class Xdawn(LearntFilter):
         event: EventCode = Code.TARGET
         """The epochs that hold the response."""
         components: int = Field(3, ge=1, le=64)
+        """How many to keep, the best first."""
 
     def _learn(self) -> np.ndarray:
         usable = [epoch for epoch in self._examples if epoch.missing <= MAX_MISSING]

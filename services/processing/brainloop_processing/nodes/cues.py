@@ -17,6 +17,7 @@ CUES_A_SECOND = 20
 
 class Cue(BaseSettings):
     event: Bounded
+    """The code that brings this cue on."""
     picture: Annotated[str, AfterValidator(lambda name: check_name(name, PICTURES))] | None = None
     """blank, cross, left, right, up, down, circle, or the name of an uploaded image. By default it stays as it is."""
     sound: Annotated[str, AfterValidator(lambda name: check_name(name, SOUNDS))] | None = None
@@ -42,6 +43,7 @@ class Cues(LiveView):
             min_length=1,
             max_length=MAX_CODES,
         )
+        """What to show or play at each event."""
 
     def reset(self) -> None:
         self._frames = Quota(1.0, CUES_A_SECOND)

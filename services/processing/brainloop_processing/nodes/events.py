@@ -31,6 +31,7 @@ class EventFilter(Node):
         keep: Codes | None = None
         """By default, all. Keep Train if a learner follows."""
         drop: Codes = []
+        """Stopped, even if they are in `keep`."""
         rename: list[tuple[Bounded, Bounded]] = Field([], max_length=MAX_CODES)
         """Pairs of an old and a new code, for the events that get through."""
 
@@ -66,6 +67,7 @@ class Sequence(Node):
         )
         """One repetition."""
         repetitions: int = Field(20, ge=1, le=MAX_SEQUENCE)
+        """How often to go through the steps."""
         start: float = Field(2.0, ge=0, le=86_400)
         """Seconds from the start of the signal to the first step."""
         last: Bounded | None = Code.TRAIN
@@ -113,6 +115,7 @@ class Threshold(Node):
 
     class Settings(BaseSettings):
         level: Number = 0.0
+        """In the unit of the input."""
         hysteresis: Number = Field(0.0, ge=0)
         """How far below the level a value must fall to count as back."""
         above: Bounded | None = Code.LABEL_00 + 1

@@ -53,6 +53,7 @@ def _rising(band: tuple[float, float]) -> tuple[float, float]:
 
 
 Band = Annotated[tuple[float, float], AfterValidator(_rising)]
+Order = Annotated[int, Field(ge=1, le=12, description="Higher is steeper, and delays more.")]
 
 
 class _Filter(Node, ABC):
@@ -78,15 +79,9 @@ class Bandpass(_Filter):
     name = "bandpass"
 
     class Settings(BaseSettings):
-        band: tuple[float, float]
+        band: Band
         """The low and the high edge in Hz."""
-        order: int = Field(4, ge=1, le=12)
-
-        @model_validator(mode="after")
-        def _rises(self) -> Self:
-            if not 0 < self.band[0] < self.band[1]:
-                raise ValueError(f"band={list(self.band)} must be two frequencies above 0, the lower one first")
-            return self
+        order: Order = 4
 
     def _design(self, sfreq: float) -> list[RunningFilter]:
         return [RunningFilter(self.settings.order, list(self.settings.band), "bandpass", sfreq)]
@@ -100,7 +95,7 @@ class Highpass(_Filter):
     class Settings(BaseSettings):
         frequency: float = Field(1.0, ge=0.01, le=8192)
         """The edge in Hz."""
-        order: int = Field(4, ge=1, le=12)
+        order: Order = 4
 
     def _design(self, sfreq: float) -> list[RunningFilter]:
         return [RunningFilter(self.settings.order, self.settings.frequency, "highpass", sfreq)]
@@ -114,7 +109,7 @@ class Lowpass(_Filter):
     class Settings(BaseSettings):
         frequency: float = Field(30.0, ge=0.01, le=8192)
         """The edge in Hz."""
-        order: int = Field(4, ge=1, le=12)
+        order: Order = 4
 
     def _design(self, sfreq: float) -> list[RunningFilter]:
         return [RunningFilter(self.settings.order, self.settings.frequency, "lowpass", sfreq)]

@@ -27,6 +27,7 @@ class Channels(Node):
         keep: ChannelNames | None = None
         """By default, all."""
         drop: ChannelNames = []
+        """Left out, even if they are in `keep`."""
 
     def reset(self) -> None:
         self._picks: list[int] = []

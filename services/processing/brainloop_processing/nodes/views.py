@@ -201,6 +201,7 @@ class ErpView(LiveView):
 
     class Settings(BaseSettings):
         classes: list[EventCode] = Field([Code.TARGET, Code.NON_TARGET], min_length=1, max_length=MAX_CURVES)
+        """A curve for each of these codes."""
         channels: ChannelNames | None = None
         """The channels to average. By default, all."""
         start: float = Field(0.0, ge=-30, le=60)
