@@ -1,4 +1,6 @@
+import itertools
 from collections.abc import Iterator
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,7 +8,7 @@ import pytest
 from brainloop import plugins
 from brainloop.errors import BrainloopError
 from brainloop.messages import Hold
-from brainloop_processing import backlog, inspection, scenario
+from brainloop_processing import backlog, budget, inspection, scenario
 from brainloop_processing.graph import Graph, NodeError
 from brainloop_processing.items import Control, Event, Notice, Signal
 from brainloop_processing.node import Node
@@ -113,8 +115,19 @@ def test_a_parameter_cannot_multiply_the_settings():
 
 def test_nodes_that_multiply_their_items_are_stopped():
     graph = graph_of({f"n{at}": node("echo", events=f"n{at - 1}" if at else "eeg") for at in range(10)})
-    with pytest.raises(NodeError, match="more data than it can get through"):
+    with pytest.raises(NodeError, match="more work than it can get through"):
         list(graph.feed(Event(1, 0.0, 0.0)))
+
+
+def test_a_block_that_takes_too_much_cpu_time_is_stopped(monkeypatch):
+    graph, seconds = graph_of(WITH_A_VIEW), itertools.count(step=5)
+    graph.budget.cpu_seconds = 8
+    assert len(list(graph.feed(block(0)))) == 2
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=seconds.__next__, thread_time=lambda: 0))
+    assert len(list(graph.feed(block(1)))) == 2  # A busy machine is not the scenario's fault.
+    budget.time.thread_time = seconds.__next__
+    with pytest.raises(NodeError, match="more work than it can get through"):
+        list(graph.feed(block(2)))
 
 
 def test_a_graph_that_cannot_keep_up_fails_and_one_that_recovers_does_not():

@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from brainloop.codes import Code
 from brainloop.errors import BrainloopError
+from brainloop_processing.budget import Budget
 from brainloop_processing.items import Event, Item, Notice, Signal
 from brainloop_processing.model import Model
 from brainloop_processing.node import Learner, Stateful
@@ -18,11 +17,6 @@ from brainloop_processing.scenario import Scenario
 from brainloop_processing.wiring import Wiring
 
 log = logging.getLogger(__name__)
-
-MAX_VALUES = 200_000_000
-"""That all the nodes together may give for an event, or for a second of signal."""
-ITEM_VALUES = 4000
-"""What an item counts for, however small it is."""
 
 
 class NodeError(BrainloopError):
@@ -53,6 +47,7 @@ class Graph:
         """Sees the node, port and item of each input to a learner that no other learner has shaped."""
         self.probe: Probe | None = None
         """While set, it sees each node's work."""
+        self.budget = Budget(self.learners)
         self.may_train_again = False
         """Whether a learner that cannot train yet only warns, and keeps its examples."""
         self.warnings: dict[str, str] = {}
@@ -62,7 +57,6 @@ class Graph:
         self._learnt = wiring.from_learners()
         self._for_views = wiring.only_for_views()
         self._postponed: list[tuple[str, str, Item]] = []
-        self._allowance = 0.0
 
     @classmethod
     def from_model(
@@ -117,7 +111,7 @@ class Graph:
 
     def _begin(self) -> None:
         self._postponed = []
-        self._allowance = MAX_VALUES
+        self.budget.renew()
 
     def _feed_views(self) -> Iterator[Item]:
         postponed, self._postponed = self._postponed, []
@@ -152,16 +146,13 @@ class Graph:
             self._survive_or_fail(name, item, error)
 
     def _charge(self, name: str, output: Item) -> None:
-        """Settings can multiply the work at each node, which no look at the links would show."""
         if name in self.sources and isinstance(output, Signal):
-            self._allowance = max(self._allowance, MAX_VALUES * len(output.data) / output.sfreq)
-        data = getattr(output, "data", None)
-        self._allowance -= ITEM_VALUES + (data.size if isinstance(data, np.ndarray) else 0)
-        if self._allowance < 0:
+            self.budget.allow_for(output)
+        if not self.budget.covers(output):
             raise self.blame(
                 name,
-                "By here the scenario makes more data than it can get through. "
-                "Use longer steps, shorter windows, lower rates or fewer repeats.",
+                "By here the scenario makes more work than it can get through. "
+                "Use longer steps, shorter windows, lower rates or fewer nodes.",
             )
 
     def blame(self, name: str, text: str) -> NodeError:

@@ -1,7 +1,6 @@
 """What the service can tell of a running graph, and its guard against one that cannot keep up."""
 
 import time
-from collections import Counter
 from typing import Any
 
 from brainloop.settings import unknown
@@ -13,6 +12,7 @@ WATCH_SECONDS = 5.0
 SUSPECT_SECONDS = 1.0
 MAX_DEBT_SECONDS = 10.0
 VIEWS_A_SECOND = 60
+VIEW_BURST_SECONDS = 0.5
 
 
 class Inspection:
@@ -25,21 +25,23 @@ class Inspection:
         self._until = 0.0
         self._debt = 0.0
         self._fits = 0
-        self._views: Counter[str] = Counter()
+        self._views_due: dict[str, float] = {}
 
     def watch(self) -> None:
         self._graph.probe = self._probe
         self._until = time.monotonic() + WATCH_SECONDS
 
     def each_second(self) -> None:
-        self._views.clear()
         if time.monotonic() > self._until:
             self._graph.probe = None
 
     def allows_view(self, node: str) -> bool:
         """Views keep to sample time, which can pass far faster than a browser draws."""
-        self._views[node] += 1
-        return self._views[node] <= VIEWS_A_SECOND
+        now = time.monotonic()
+        due = max(self._views_due.get(node, 0.0), now - VIEW_BURST_SECONDS)
+        if due <= now:
+            self._views_due[node] = due + 1 / VIEWS_A_SECOND
+        return due <= now
 
     def account(self, worked: float, signal_seconds: float) -> None:
         """In real time, a graph that needs more CPU time than its signal lasts would fall behind for ever."""

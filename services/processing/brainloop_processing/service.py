@@ -23,6 +23,7 @@ from brainloop_processing.recovery import Recovery
 from brainloop_processing.transplant import transplant
 from brainloop_processing.wiring import Fault, Wiring
 
+MAX_BLOCK_SECONDS = 8.0
 SLOW_IMPORTS = (
     "scipy.signal",
     "scipy.special",
@@ -71,6 +72,7 @@ class Processing(Service):
         if not run.virtual:
             self._recovery = Recovery(Journal(self.config.state_file(self.instance_name), run.id))
             graph = self._recovery.attach(graph, run, self.report)
+        graph.budget.cpu_seconds = MAX_BLOCK_SECONDS
         graph.may_train_again = run.game is None
         self._graph, self._inspection = graph, Inspection(run.id, graph)
         if run.paced:

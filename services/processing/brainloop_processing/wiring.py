@@ -73,7 +73,7 @@ class Wiring:
         return found
 
     def _make(self, name: str, spec: NodeSpec, values: Mapping[str, Any]) -> None:
-        kind = self._types[name] = plugins.find("node", Node, spec.type)
+        kind = self._types[name] = _find(spec.type)
         self.nodes[name] = kind(validate(kind.Settings, substitute(spec.settings, values), kind.name))
         self.nodes[name].label = name
 
@@ -140,6 +140,14 @@ class Wiring:
             self.faults.append(Fault(name, str(error)))
         except Exception as error:
             self.faults.append(Fault(name, f"It could not be set up ({error!r:.200}). Check its settings."))
+
+
+def _find(name: str) -> type[Node]:
+    try:
+        return plugins.find("node", Node, name)
+    except BrainloopError as error:
+        guess = str(error).partition(" Choose from:")[0]  # The whole list would bury it.
+        raise BrainloopError(f"{guess} Correct its type, or install the plug-in that has it.") from None
 
 
 def input_ports(kind: type[Node]) -> dict[str, str]:

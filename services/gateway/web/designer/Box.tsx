@@ -18,22 +18,23 @@ export function Box({ id, data: { spec, ports } }: NodeProps<BoxNode>) {
   const status = live.statuses.get(spec.name);
   const fault = faults.find(({ node }) => node === spec.name)?.text;
   const state = status?.state ?? (!catalogue.has(spec.type) ? "not installed" : fault ? "unfinished" : "");
+  const kind = spec.type === spec.name ? catalogue.get(spec.type)?.category.toLowerCase() : spec.type;
   const tone = status?.error || !catalogue.has(spec.type) ? "bad" : fault || status?.warning ? "warn" : "";
   return (
     <div className="box" data-tone={tone} title={status?.error ?? fault ?? status?.warning ?? undefined}>
       <div className="ports">
-        {ports.inputs.map(({ port, kind }) => (
-          <Port key={port} side="input" name={port} kind={kind} />
+        {ports.inputs.map((input) => (
+          <Port key={input.port} side="input" name={input.port} kind={input.kind} />
         ))}
       </div>
       <strong>{spec.name}</strong>
       <small>
-        {state ? <span data-state={state}>{state}</span> : spec.type}
+        {state ? <span data-state={state}>{state}</span> : kind}
         {status?.mean_seconds ? ` · ${duration(status.mean_seconds)}` : ""}
       </small>
       <div className="ports">
-        {ports.outputs.map((kind) => (
-          <Port key={kind} side="output" name={kind} kind={kind} />
+        {ports.outputs.map((output) => (
+          <Port key={output} side="output" name={output} kind={output} />
         ))}
       </div>
     </div>

@@ -12,13 +12,12 @@ import { type DragEvent, type KeyboardEvent, useMemo, useState } from "react";
 import { Box, type BoxNode } from "./Box.tsx";
 import { idOf, linkId, nameOf, useEditor } from "./editor.ts";
 import { connect, move, remove } from "./edits.ts";
-import { arrange, widthOf } from "./layout.ts";
+import { arrange, FIT, widthOf } from "./layout.ts";
 import { DRAGGED, place } from "./Palette.tsx";
 import { colourOf, kindOf, portsOf, refusal, typeOf } from "./ports.ts";
 import type { Link, Point } from "./scenario.ts";
 
 const NODE_TYPES = { box: Box };
-const FIT = { maxZoom: 1, padding: 0.04 };
 const HEIGHT = 72;
 
 export function Canvas() {
@@ -146,7 +145,6 @@ export function Canvas() {
         fitView={!wasEmpty}
         fitViewOptions={FIT}
         forceColorMode="dark"
-        attributionPosition="top-right"
       >
         <Background gap={20} color="#27305a" />
         <Panel position="bottom-left" className="zoom">

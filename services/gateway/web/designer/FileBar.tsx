@@ -87,8 +87,12 @@ export function FileBar({ tabs, active }: { tabs: Tab[]; active: Tab }) {
 function TabButton({ tab, isActive, onClose }: { tab: Tab; isActive: boolean; onClose: () => void }) {
   const { stored, text } = tab;
   const title = useMemo(() => titleOf({ stored, text }), [stored, text]);
+  const item = useRef<HTMLLIElement>(null);
+  useEffect(() => {
+    if (isActive) item.current?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }, [isActive]);
   return (
-    <li>
+    <li ref={item}>
       <button aria-current={isActive} onClick={() => activate(tab.id)}>
         {title}
       </button>

@@ -2,8 +2,8 @@ import { useReactFlow } from "@xyflow/react";
 import { type KeyboardEvent, useEffect, useRef, useState } from "react";
 import { type Editor, idOf, useEditor } from "./editor.ts";
 import { addNode } from "./edits.ts";
-import { freePlace, ROW } from "./layout.ts";
-import { colourOf } from "./ports.ts";
+import { FIT, freePlace, ROW } from "./layout.ts";
+import { colourOf, linkable } from "./ports.ts";
 import { freeName, MAX_NODES, type NodeType, type Point } from "./scenario.ts";
 
 export const DRAGGED = "application/x-brainloop-node";
@@ -36,10 +36,11 @@ export function Palette() {
 
   function add({ name }: NodeType) {
     const { places, selection } = editor;
-    const [, [x, y] = [0, -ROW]] = [...places].find(([node]) => selection.includes(idOf(node))) ?? [...places].at(-1) ?? [];
+    const above = [...places].find(([node]) => selection.includes(idOf(node))) ?? [...places].at(-1);
+    const [x, y] = above?.[1] ?? [0, -ROW];
     place(editor, name, freePlace([x, y + ROW], places));
     requestAnimationFrame(() => {
-      void flow.fitView({ maxZoom: 1 });
+      void flow.fitView(FIT);
       document.querySelector<HTMLElement>(".panel input")?.focus();
     });
   }
@@ -76,7 +77,7 @@ export function Palette() {
                     onClick={() => add(type)}
                   >
                     <span>{type.name}</span>
-                    {type.outputs.map((kind) => (
+                    {linkable(type.outputs).map((kind) => (
                       <i key={kind} style={{ background: colourOf(kind) }} />
                     ))}
                   </button>
@@ -99,9 +100,10 @@ function matching(types: NodeType[], search: string): NodeType[] {
     .filter(({ name, description, category, outputs }) =>
       words.every((word) => plain([name, description, category, ...outputs].join()).includes(word)),
     )
-    .toSorted((a, b) => rank(a) - rank(b));
+    .toSorted((a, b) => rank(a) - rank(b) || hasInputs(a) - hasInputs(b));
 }
 
+const hasInputs = ({ inputs }: NodeType): number => Math.sign(Object.keys(inputs).length);
 const plain = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, "");
 
 function moveFocus(event: KeyboardEvent<HTMLElement>): void {

@@ -14,6 +14,8 @@ interface Pace {
 }
 
 const POLL_MS = 1000;
+const UNTRAINED =
+  "The learners are gathering examples from the events of a recording, a sequence node or another program. Press Train when they have enough, or choose a game to calibrate them.";
 const PACES = { play: "Running", pause: "Paused", fast: "Fast-forwarding" };
 const ENDS = { running: "Running", finished: "Finished", stopped: "Stopped", failed: "Failed" };
 
@@ -67,7 +69,7 @@ export function RunBar({ children }: { children: ReactNode }) {
     </button>
   );
   const failure = error ?? (isRunning ? paceError : undefined) ?? run?.error;
-  const problem = run?.problems.at(-1);
+  const problem = run?.problems.at(-1) ?? (isUntrained && !run?.game ? UNTRAINED : undefined);
   const state = busy && !isRunning ? "Starting…" : isRunning ? PACES[pace] : run ? ENDS[run.state] : "";
 
   return (
@@ -83,7 +85,7 @@ export function RunBar({ children }: { children: ReactNode }) {
         {pace === "pause" ? paceButton("Resume", "play") : paceButton("Pause", "pause")}
         {paceButton("Step", "step")}
         {paceButton("Fast-forward", pace === "fast" ? "play" : "fast", pace === "fast")}
-        {learns && (
+        {learns && !setup.game && (
           <button
             aria-disabled={!isUntrained}
             title="Fit the learners to the examples so far. At a recording's end this happens by itself."

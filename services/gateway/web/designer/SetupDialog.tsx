@@ -1,5 +1,6 @@
 // What a scenario runs on.
 
+import { useId } from "react";
 import { useLoaded } from "../lib/hooks.ts";
 import { Alert } from "../lib/notices.tsx";
 import { type Schema, SchemaForm } from "../lib/SchemaForm.tsx";
@@ -59,10 +60,12 @@ export function SetupDialog({ onClose }: { onClose: () => void }) {
                 />
               )}
             </div>
-            <details>
-              <summary>Settings of {driver}</summary>
-              <SchemaForm schema={about?.settings ?? {}} values={settings} onChange={(next) => set({ settings: next })} />
-            </details>
+            {about && (
+              <details>
+                <summary>Settings of {driver}</summary>
+                <SchemaForm schema={about.settings} values={settings} onChange={(next) => set({ settings: next })} />
+              </details>
+            )}
           </div>
         );
       })}
@@ -105,20 +108,19 @@ interface ChoiceProps {
 }
 
 function Choice({ label, value = "", options = [], none, hint, onChange }: ChoiceProps) {
+  const id = useId();
   const names = [...new Set([...options.map(({ name }) => name), value])].filter(Boolean);
   return (
     <div className="field">
-      <label className="field">
-        <span>{label}</span>
-        <select aria-label={label} value={value} onChange={({ target }) => onChange(target.value || undefined)}>
-          {none && <option value="">{none}</option>}
-          {names.map((name) => (
-            <option key={name} value={name}>
-              {name}
-            </option>
-          ))}
-        </select>
-      </label>
+      <label htmlFor={id}>{label}</label>
+      <select id={id} value={value} onChange={({ target }) => onChange(target.value || undefined)}>
+        {none && <option value="">{none}</option>}
+        {names.map((name) => (
+          <option key={name} value={name}>
+            {name}
+          </option>
+        ))}
+      </select>
       <small>{hint}</small>
     </div>
   );

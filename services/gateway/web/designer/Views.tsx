@@ -6,6 +6,7 @@ import LiveView from "../views/LiveView.tsx";
 import ViewBoard from "../views/ViewBoard.tsx";
 import { useEditor } from "./editor.ts";
 import { setTile } from "./edits.ts";
+import { FIT } from "./layout.ts";
 
 function useViews() {
   const { scenario, catalogue } = useEditor();
@@ -20,7 +21,7 @@ export function ViewColumn() {
   useEffect(() => {
     if (!isShown) return undefined;
     // The canvas has just become narrower, and learns its size a frame later.
-    const timer = setTimeout(() => void flow.fitView({ maxZoom: 1, padding: 0.04 }), 100);
+    const timer = setTimeout(() => void flow.fitView(FIT), 100);
     return () => clearTimeout(timer);
   }, [isShown, flow]);
   if (!isShown) return null;

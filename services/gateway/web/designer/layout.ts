@@ -3,9 +3,10 @@
 import { portsOf } from "./ports.ts";
 import type { Catalogue, Point, Scenario, Spec } from "./scenario.ts";
 
+export const FIT = { maxZoom: 1, padding: "14px" } as const;
 export const ROW = 100;
 const GAP = 30;
-const LANE = 130;
+const LANE = 100;
 const PORT = 60;
 const NARROWEST = 168;
 
@@ -42,9 +43,10 @@ export function arrange(scenario: Scenario, catalogue: Catalogue): Map<string, P
         return { name: node.name, width: widthOf(node, scenario, catalogue), pull };
       })
       .toSorted((a, b) => a.pull - b.pull);
-    // Links that pass this row get a lane at its right.
-    const lane = links.some(({ from, to }) => rows.get(from)! < row && row < rows.get(to)!) ? LANE : 0;
-    let x = -members.reduce((sum, { width }) => sum + width + GAP, lane * 1.6 - GAP) / 2;
+    // The row makes way for links that pass it.
+    const passing = links.filter(({ from, to }) => rows.get(from)! < row && row < rows.get(to)!);
+    const side = passing.reduce((sum, { from }) => sum + (centres.get(from) ?? 0), 0) < 0 ? 1 : -1;
+    let x = (passing.length ? side * LANE : 0) - members.reduce((sum, { width }) => sum + width + GAP, -GAP) / 2;
     for (const { name, width } of members) {
       places.set(name, [Math.round(x), row * ROW]);
       centres.set(name, x + width / 2);

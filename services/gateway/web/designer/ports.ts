@@ -8,6 +8,7 @@ export interface Ports {
 }
 
 const COLOURS = new Map([
+  ["notices", "#a3add1"],
   ["signal", "#6ee7f2"],
   ["epochs", "#a78bfa"],
   ["windows", "#7aa5ff"],
@@ -16,12 +17,16 @@ const COLOURS = new Map([
   ["scores", "#ff9f6e"],
   ["decisions", "#ff7b88"],
   ["controls", "#c5e86c"],
-  ["notices", "#a3add1"],
   ["events", "#ffcf5c"],
 ]);
 const KINDS = [...COLOURS.keys()];
 
 export const colourOf = (kind: string): string => COLOURS.get(kind) ?? "#a3add1";
+
+const byKind = (a: string, b: string): number => KINDS.indexOf(a) - KINDS.indexOf(b);
+
+/** Notices go out with no link. */
+export const linkable = (outputs: string[]): string[] => outputs.filter((kind) => kind !== "notices").toSorted(byKind);
 
 export const typeOf = (name: string, { nodes }: Scenario, catalogue: Catalogue): NodeType | undefined =>
   catalogue.get(nodes.find((node) => node.name === name)?.type ?? "");
@@ -32,14 +37,15 @@ export const kindOf = ({ to, port }: Link, scenario: Scenario, catalogue: Catalo
 
 /** With those that the text links though the node lacks them, so that every link is seen. */
 export function portsOf({ name, type }: Spec, scenario: Scenario, catalogue: Catalogue): Ports {
-  const { inputs = {}, outputs = [] } = catalogue.get(type) ?? {};
+  const { inputs = {}, outputs: all = [] } = catalogue.get(type) ?? {};
+  const outputs = linkable(all);
   const taken = scenario.links.filter(({ to }) => to === name).map(({ port }) => port);
   const given = scenario.links.filter(({ from }) => from === name).map((link) => kindOf(link, scenario, catalogue));
   return {
     inputs: [...new Set([...Object.keys(inputs), ...taken])]
       .map((port) => ({ port, kind: kindOf({ from: "", to: name, port }, scenario, catalogue) }))
-      .toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind)),
-    outputs: [...new Set([...outputs, ...given])].toSorted((a, b) => KINDS.indexOf(a) - KINDS.indexOf(b)),
+      .toSorted((a, b) => byKind(a.kind, b.kind)),
+    outputs: [...new Set([...outputs, ...given])].toSorted(byKind),
   };
 }
 

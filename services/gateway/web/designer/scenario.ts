@@ -56,7 +56,8 @@ export const BLANK = "format: 1\nname: untitled\nnodes: {}\n";
 const NOTHING = { name: "", description: "", parameters: [], nodes: [], links: [] };
 
 /** As the server reads it. */
-export const cleaned = (text: string): string => text.replaceAll("\u00a0", " ").split("\u001a")[0]!;
+export const cleaned = (text: string): string =>
+  text.replaceAll("\u00a0", " ").replaceAll("\u001a", "").replace(/\r(?!\n)/g, "\n");
 
 export function read(text: string): Scenario {
   let content: unknown;
