@@ -42,10 +42,11 @@ class Budget:
             wall, cpu, fits = self._began
             if time.monotonic() - wall < limit:  # The cheaper clock.
                 return False
-            if fits == self._fits():
+            if fits == self.fits():
                 return time.thread_time() - cpu > limit
-        self._began = time.monotonic(), time.thread_time(), self._fits()
+        self._began = time.monotonic(), time.thread_time(), self.fits()
         return False
 
-    def _fits(self) -> int:
+    def fits(self) -> int:
+        """Changes whenever a learner has trained."""
         return sum(learner.fits + learner.trained for learner in self._learners)

@@ -45,7 +45,7 @@ class Inspection:
 
     def account(self, worked: float, signal_seconds: float) -> None:
         """In real time, a graph that needs more CPU time than its signal lasts would fall behind for ever."""
-        fits, self._fits = self._fits, sum(learner.fits for learner in self._graph.learners)
+        fits, self._fits = self._fits, self._graph.budget.fits()
         if fits == self._fits:
             self._debt = max(0.0, self._debt + worked - signal_seconds)
         if self._debt > MAX_DEBT_SECONDS and self._graph.probe:

@@ -1,7 +1,7 @@
 // Places nodes in rows, with the data flowing down.
 
 import { portsOf } from "./ports.ts";
-import type { Catalogue, Point, Scenario, Spec } from "./scenario.ts";
+import type { Catalogue, Link, Point, Scenario, Spec } from "./scenario.ts";
 
 export const FIT = { maxZoom: 1, padding: "14px" } as const;
 export const ROW = 100;
@@ -33,19 +33,19 @@ export function arrange(scenario: Scenario, catalogue: Catalogue): Map<string, P
   const rows = rowsOf(scenario);
   const links = scenario.links.filter(({ from, to }) => rows.has(from) && rows.has(to));
   const centres = new Map<string, number>();
+  const centreOfSender = ({ from }: Link) => centres.get(from) ?? 0;
   const places = new Map<string, Point>();
   for (const row of [...new Set(rows.values())].toSorted((a, b) => a - b)) {
     const members = scenario.nodes
       .filter(({ name }) => rows.get(name) === row)
       .map((node) => {
-        const above = links.filter(({ to }) => to === node.name).map(({ from }) => centres.get(from) ?? 0);
-        const pull = above.reduce((sum, x) => sum + x, 0) / (above.length || 1);
+        const pull = mean(links.filter(({ to }) => to === node.name).map(centreOfSender));
         return { name: node.name, width: widthOf(node, scenario, catalogue), pull };
       })
       .toSorted((a, b) => a.pull - b.pull);
     // The row makes way for links that pass it.
     const passing = links.filter(({ from, to }) => rows.get(from)! < row && row < rows.get(to)!);
-    const side = passing.reduce((sum, { from }) => sum + (centres.get(from) ?? 0), 0) < 0 ? 1 : -1;
+    const side = mean(passing.map(centreOfSender)) < mean(members.map(({ pull }) => pull)) ? 1 : -1;
     let x = (passing.length ? side * LANE : 0) - members.reduce((sum, { width }) => sum + width + GAP, -GAP) / 2;
     for (const { name, width } of members) {
       places.set(name, [Math.round(x), row * ROW]);
@@ -62,6 +62,8 @@ export function freePlace([x, y]: Point, places: Map<string, Point>): Point {
   for (const left of taken.toSorted((a, b) => a - b)) if (Math.abs(left - x) < NARROWEST) x = left + NARROWEST + 2 * GAP;
   return [x, y];
 }
+
+const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / (values.length || 1);
 
 function rowsOf({ nodes, links }: Scenario): Map<string, number> {
   const rows = new Map<string, number>();
