@@ -18,6 +18,8 @@ from brainloop_processing.wiring import Wiring
 
 log = logging.getLogger(__name__)
 
+NOT_TRAINED = "is not trained yet."
+
 
 class NodeError(BrainloopError):
     def __init__(self, node: str, text: str) -> None:
@@ -165,7 +167,7 @@ class Graph:
             log.error("Unexpected error in node %s", name, exc_info=error)
             text = f"It met an unexpected error ({error!r:.200}). Check its settings and its input."
         elif self.may_train_again and isinstance(node, Learner) and not node.trained and _is_train(item):
-            return self._warn_of(name, f"Node {name} is not trained yet. {text}")
+            return self._warn_of(name, f"Node {name} {NOT_TRAINED} {text}")
         if node.category != "View":
             raise self.blame(name, text) from error
         self._warn(f"{self.blame(name, text)} This view is switched off.")

@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 from brainloop.settings import unknown
-from brainloop_processing.graph import Graph
+from brainloop_processing.graph import NOT_TRAINED, Graph
 from brainloop_processing.node import Learner
 from brainloop_processing.probe import Probe
 
@@ -77,4 +77,7 @@ class Inspection:
             state = "failed"
         elif isinstance(node, Learner):
             state = "trained" if node.trained else "untrained"
-        return work | {"state": state, "error": graph.errors.get(name), "warning": graph.warnings.get(name)}
+        warning = graph.warnings.get(name)
+        if state == "trained" and NOT_TRAINED in (warning or ""):
+            warning = None
+        return work | {"state": state, "error": graph.errors.get(name), "warning": warning}
