@@ -19,10 +19,15 @@ def scratch_stack() -> Iterator[Supervisor]:
 
 def play(stack: Supervisor, **request: Any) -> dict[str, Any]:
     """A headless game's result."""
-    run = stack.api.call("POST", "/runs", {"headless": True, **request})
+    return wait_for(stack, {"headless": True, "record": False, **request})["result"]
+
+
+def wait_for(stack: Supervisor, request: dict[str, Any]) -> dict[str, Any]:
+    """Start a run, and return its status once it has finished."""
+    run = stack.api.call("POST", "/runs", request)
     while run["state"] == "running":
         time.sleep(0.05)
         run = stack.api.call("GET", f"/runs/{run['id']}")
     if run["state"] != "finished":
         raise BrainloopError(run["error"])
-    return run["result"]
+    return run

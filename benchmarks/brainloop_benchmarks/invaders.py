@@ -7,7 +7,7 @@ from typing import Any
 from brainloop_benchmarks._stack import play, scratch_stack
 from brainloop_cli.progress import progress_bar
 
-SEEDS = range(1, 21)
+SEEDS = range(1, 11)
 CONDITIONS: dict[str, dict[str, Any]] = {
     "calibrated": {},
     "adaptive": {"mode": "adaptive"},

@@ -45,6 +45,17 @@ def stop_on_signals() -> None:
             signal.signal(number, signal.default_int_handler)
 
 
+def spawn(name: str, config: Config) -> subprocess.Popen[bytes]:
+    """A service, which runs until its standard input is closed."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "brainloop_cli.child", name],
+        env=os.environ | config.environment(),
+        stdin=subprocess.PIPE,
+        stdout=2,  # Standard output is for results.
+        start_new_session=True,  # Ctrl-C reaches only the supervisor, which stops them in order.
+    )
+
+
 class Supervisor:
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -59,7 +70,7 @@ class Supervisor:
         self._check_ports()
         try:
             for name in SERVICES:
-                self._spawn(name)
+                self.processes[name] = spawn(name, self.config)
             self._wait_until_ready()
         except BaseException:
             self.close()
@@ -88,15 +99,6 @@ class Supervisor:
                 except subprocess.TimeoutExpired:
                     process.kill()
                     process.wait()
-
-    def _spawn(self, name: str) -> None:
-        self.processes[name] = subprocess.Popen(
-            [sys.executable, "-P", "-m", "brainloop_cli.child", name],
-            env=os.environ | self.config.environment(),
-            stdin=subprocess.PIPE,
-            stdout=2,  # Standard output is for results.
-            start_new_session=True,  # Ctrl-C reaches only the supervisor, which stops them in order.
-        )
 
     def _check_ports(self) -> None:
         if self.config.http_port in self.config.bus.ports:
@@ -130,7 +132,7 @@ class Supervisor:
                     log.warning("The %s service ended with status %s; starting it again.", name, process.returncode)
                     assert process.stdin is not None
                     process.stdin.close()
-                    self._spawn(name)
+                    self.processes[name] = spawn(name, self.config)
 
 
 def _refusal(host: str, port: int) -> str | None:

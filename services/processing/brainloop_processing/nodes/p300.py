@@ -1,7 +1,7 @@
 """Scores flashes, calibrated or adaptive."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
 import numpy as np
@@ -18,6 +18,8 @@ from brainloop_processing.node import Learner, State
 
 ADAPTIVE_MEMORY = 1440
 """Epochs that the individual classifier is fitted on, so that time and memory stay bounded."""
+SETTLED_REFIT_EVERY = 10
+"""Repetitions between fits once the generic classifier is gone. By then one more changes little, and a fit is slow."""
 
 
 class Flash(Protocol):
@@ -55,7 +57,7 @@ class FlashClassifier(Learner, Generic[F, M]):
         self.needs_generic_model = settings.mode == "adaptive"
         self._generic: M | None = None
         self._individual: M | None = None
-        self._individual_is_stale = False
+        self._due_for_fit: list[F] = []
         self._examples: list[F] = []
         self._repetitions = 0
 
@@ -117,7 +119,7 @@ class FlashClassifier(Learner, Generic[F, M]):
         yield Score(flash.event, score, Code.TARGET if score > 0 else Code.NON_TARGET, flash.missing)
 
     def _calibrate(self) -> None:
-        is_target = self._labels()
+        is_target = _labels(self._examples)
         self._generic = self._fit(self._examples, is_target) if self._examples else None
         if self._generic is None:
             raise BrainloopError(
@@ -136,16 +138,18 @@ class FlashClassifier(Learner, Generic[F, M]):
         self._undecided = []
         self._repetitions += 1
         self.fits += 1
-        self._individual_is_stale = True
+        if self._repetitions <= self.settings.adaptation or self._repetitions % SETTLED_REFIT_EVERY == 0:
+            self._due_for_fit = self._examples
         if not self.catching_up:
             self._refit()
 
     def _refit(self) -> None:
-        if self._individual_is_stale:
-            self._individual, self._individual_is_stale = self._fit(self._examples, self._labels()), False
+        if examples := self._due_for_fit:
+            self._individual, self._due_for_fit = self._fit(examples, _labels(examples)), []
 
-    def _labels(self) -> np.ndarray:
-        return np.array([flash.event.code == Code.TARGET for flash in self._examples], dtype=bool)
+
+def _labels(flashes: Sequence[Flash]) -> np.ndarray:
+    return np.array([flash.event.code == Code.TARGET for flash in flashes], dtype=bool)
 
 
 class P300Classifier(FlashClassifier[Epoch, Fitted]):
