@@ -8,6 +8,7 @@ import { chooseGame } from "./session/draft.ts";
 import { describe, playable, titleOf } from "./words.ts";
 
 const TRACES = 7;
+const PICTURES = import.meta.glob<string>("./pictures/*.webp", { eager: true, import: "default" });
 
 async function playDemo(): Promise<void> {
   await startRun({ game: "brain-invaders", settings: { mode: "adaptive" } });
@@ -54,7 +55,10 @@ export function Home() {
               go("session");
             }}
           >
-            <strong>{title}</strong> <small>{description}</small>
+            {PICTURES[`./pictures/${name}.webp`] && <img src={PICTURES[`./pictures/${name}.webp`]} alt="" />}
+            <span>
+              <strong>{title}</strong> <small>{description}</small>
+            </span>
           </button>
         ))}
       </div>

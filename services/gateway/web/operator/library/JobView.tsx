@@ -1,4 +1,4 @@
-import { useState } from "react";
+import { useEffect, useState } from "react";
 import { API, path } from "../../lib/api.ts";
 import { useLoaded } from "../../lib/hooks.ts";
 import { Alert, Busy } from "../../lib/notices.tsx";
@@ -13,10 +13,11 @@ const REFRESH_MS = 500;
 export const isOver = ({ state }: Job): boolean => state === "finished" || state === "failed";
 
 /** Follows a job, and shows what it found. */
-export function JobView({ id }: { id: string }) {
+export function JobView({ id, onEnded }: { id: string; onEnded?: () => void }) {
   const [ended, setEnded] = useState<Job>();
   const { data, error } = useLoaded<Job>(ended ? null : path`/jobs/${id}`, REFRESH_MS);
   if (data && isOver(data) && !ended) setEnded(data);
+  useEffect(() => ended && onEnded?.(), [ended, onEnded]);
   if (!ended) {
     if (error) return <Alert>{error}</Alert>;
     return data?.progress ? <ProgressBar {...data.progress} /> : data && <Busy>Waiting for the job before it…</Busy>;

@@ -63,7 +63,7 @@ export function Jobs() {
                 settings: job.request.settings,
               }}
             />
-            <JobView id={job.id} />
+            <JobView id={job.id} onEnded={reload} />
           </Card>
         )}
       </div>
