@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from brainloop.codes import parse_code
 from brainloop.errors import BrainloopError
@@ -18,6 +18,17 @@ class BaseSettings(BaseModel):
     """A docstring under a field becomes its description in the schema."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_any_letter_case(cls, given: Any) -> Any:
+        return match_keys(given, cls.model_fields) if isinstance(given, dict) else given
+
+
+def match_keys(given: Mapping[Any, Any], names: Iterable[str]) -> dict[Any, Any]:
+    """Spells each key as the name that it is in another letter case. A second spelling stays, to be refused."""
+    free = {name.casefold(): name for name in names if name not in given}
+    return {free.pop(key.casefold(), key) if isinstance(key, str) else key: value for key, value in given.items()}
 
 
 S = TypeVar("S", bound=BaseModel)

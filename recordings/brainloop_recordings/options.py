@@ -21,7 +21,7 @@ class Options(BaseSettings):
     sfreq: float | None = Field(default=None, gt=0, le=MAX_SFREQ)
     """The rate in Hz, for a CSV file or an XDF stream that does not state it."""
     unit: str | None = None
-    """V, mV, uV or nV, for a CSV, .ov, GDF or XDF file that states none or a wrong one."""
+    """V, mV, uV or nV, for a CSV, .ov, EDF, GDF or XDF file that states none or a wrong one."""
     stream: str | None = Field(default=None, coerce_numbers_to_str=True)
     """The name or number of the signal, in an XDF or .ov file with several."""
     events_file: str | None = None

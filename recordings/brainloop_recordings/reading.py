@@ -8,7 +8,7 @@ from pathlib import Path
 
 from brainloop.errors import BrainloopError
 from brainloop_recordings.options import MAX_SFREQ, Options
-from brainloop_recordings.recording import Marker, Recording, Unreadable, damaged, sample_at
+from brainloop_recordings.recording import Marker, Recording, Unreadable, beside, damaged, sample_at
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ _SIGNATURES = {
 }
 _SIGNED = {".xdf": "an XDF", ".gdf": "a GDF", ".edf": "an EDF", ".bdf": "a BDF", ".ov": "an OpenViBE"}
 _TABLES = (".csv", ".tsv", ".txt")
-_APPLIES_TO = {"sfreq": ("table", "xdf"), "unit": ("table", "xdf", "ov", "gdf"), "stream": ("xdf", "ov")}
+_APPLIES_TO = {"sfreq": ("table", "xdf"), "unit": ("table", "xdf", "ov", "gdf", "edf"), "stream": ("xdf", "ov")}
 
 
 def read(path: str | Path, options: Options | None = None, *, need_signal: bool = True) -> Recording:
@@ -76,6 +76,8 @@ def _format_of(path: Path) -> str:
         return "table"
     if name := next((name for name, signature in _SIGNATURES.items() if re.match(signature, head)), None):
         return name
+    if suffix in (".vhdr", ".vmrk") or (suffix in (".eeg", ".dat") and beside(path, f"{path.stem}.vhdr")):
+        return "brainvision"
     if suffix in _SIGNED:
         raise Unreadable(f"does not begin as {_SIGNED[suffix]} file does. Check its format and its name.")
     return "others"

@@ -1,7 +1,9 @@
 """A recording in memory, whatever file it came from."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ _TYPES = {
     "eog": r"^[hv]?eog",
     "ecg": r"^e[ck]g",
     "emg": r"^emg",
-    "misc": r"\baux|^(accel|gyro)|^acc[ _]?[xyz]$",
+    "misc": r"\baux|^(accel|gyro)|^acc[ _]?[xyz]$|^(resp(iration)?|temp|s[ap]o2|pleth|ppg|gsr|eda)(?![a-z])",
 }
 
 
@@ -92,6 +94,16 @@ def cut_short(needed: int, size: int) -> Unreadable:
 
 def damaged(cause: str) -> Unreadable:
     return Unreadable(f"is damaged: {cause}. Copy or export it again.")
+
+
+def beside(path: Path, name: str) -> Path | None:
+    """A file in the same folder, in any letter case, and with its accents stored either way."""
+
+    def plain(text: str) -> str:
+        return unicodedata.normalize("NFC", text).casefold()
+
+    found = [other for other in path.parent.iterdir() if plain(other.name) == plain(name) and other.is_file()]
+    return min(found, key=lambda other: (other.name != name, other.name), default=None)
 
 
 def events_only(name: str, markers: list[Marker]) -> Recording:

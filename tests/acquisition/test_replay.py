@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from commands import command
 from simulated import record, save_fif
 from sklearn.metrics import roc_auc_score
 from stacks import of_type, receive_until
@@ -22,9 +23,9 @@ def replay(stack, path, topics, **request):
     return messages, stack.wait_for_run(run)
 
 
-def offline_and_live(stack, cli, tmp_path, train, test):
-    cli("train", "p300", train, "--out", "m")
-    cli("predict", "m", test, "--out", "scores.csv")
+def offline_and_live(stack, tmp_path, train, test):
+    command(tmp_path, "train", "p300", train, "--out", "m")
+    command(tmp_path, "predict", "m", test, "--out", "scores.csv")
     rows = list(csv.DictReader((tmp_path / "scores.csv").open()))
     stack.api.put("/models/replayed", content=(tmp_path / "m").read_bytes()).raise_for_status()
     live = of_type(Score, replay(stack, test, ["score"], model="replayed", speed="full")[0])
@@ -33,15 +34,15 @@ def offline_and_live(stack, cli, tmp_path, train, test):
     return roc_auc_score([row["event"] == "33285" for row in rows], [float(row["score"]) for row in rows]), len(rows)
 
 
-def test_live_scores_equal_offline_ones(stack, cli, tmp_path, p300_files):
-    area, count = offline_and_live(stack, cli, tmp_path, *p300_files)
+def test_live_scores_equal_offline_ones(stack, tmp_path, p300_files):
+    area, count = offline_and_live(stack, tmp_path, *p300_files)
     assert area > 0.75
     assert count == 144
 
 
-def test_a_human_brain_invaders_run(stack, cli, tmp_path, shared_data):
+def test_a_human_brain_invaders_run(stack, tmp_path, shared_data):
     files = [shared_data / "p300" / f"invaders2012-{part}_raw.fif" for part in ("train", "test")]
-    area, count = offline_and_live(stack, cli, tmp_path, *files)
+    area, count = offline_and_live(stack, tmp_path, *files)
     assert area >= 0.85
     assert count == 384
 

@@ -8,6 +8,7 @@ import signal
 import numpy as np
 import pytest
 import pyxdf
+from commands import command
 from stacks import of_type, receive_until, wait_until
 
 from brainloop import BrainloopError, Decision, Samples, Stim
@@ -34,7 +35,7 @@ def entries(path):
         return list(journal.Reader(file))
 
 
-def test_an_adaptive_game_is_stored_whole_and_replays_to_the_same_decisions(stack, cli, calibrated):
+def test_an_adaptive_game_is_stored_whole_and_replays_to_the_same_decisions(stack, tmp_path, calibrated):
     stack.api.put("/subjects/Zoë <B>", json={}).raise_for_status()
     bus = stack.bus("eeg", "decision", "outcome")
     run, path = played(
@@ -49,7 +50,7 @@ def test_an_adaptive_game_is_stored_whole_and_replays_to_the_same_decisions(stac
     setup = json.loads(streams["recorder"][0][0])
     assert setup["model"] and setup["version"] and setup["scenario"]["name"] == "p300"
 
-    report = json.loads(cli("replay", run["id"], "--data", stack.config.data, "--json").stdout)
+    report = json.loads(command(tmp_path, "replay", run["id"], "--data", stack.config.data, "--json").stdout)
     assert (report["match"], report["largest_difference"]) == (True, 0)
     assert report["decisions"] == {"recorded": len(decisions), "replayed": len(decisions), "changed": 0}
     assert not replay(path, {"mode": "calibrated"})["match"]  # So adaptation is part of what matched.
@@ -61,7 +62,7 @@ def test_an_adaptive_game_is_stored_whole_and_replays_to_the_same_decisions(stac
     assert stack.api.get(f"/recordings/{listed['name']}/file").content == path.read_bytes()
 
 
-def test_replay_shows_what_another_decoder_or_a_wrong_record_changes(stack, cli, tmp_path, calibrated):
+def test_replay_shows_what_another_decoder_or_a_wrong_record_changes(stack, tmp_path, calibrated):
     run, path = calibrated
     other = stack.api.post(f"/recordings/{run['recording']}/replay", json={"settings": {"decoder": "mdm"}}).json()
     assert not other["match"] and other["largest_difference"] > 0.01 and other["decisions"]["replayed"]
@@ -73,7 +74,7 @@ def test_replay_shows_what_another_decoder_or_a_wrong_record_changes(stack, cli,
     for entry in stored:
         tape.write(entry, 0) if isinstance(entry, dict) else tape.write_samples(entry, tape.streams["p1"])
     tape.close()
-    shown = cli("replay", "wrong.xdf", fails=True).stdout
+    shown = command(tmp_path, "replay", "wrong.xdf", fails=True).stdout
     assert f"item 99, confident True -> item {item}," in shown and shown.count("->") == 1
 
 

@@ -1,17 +1,17 @@
-"""FIF, BrainVision, EEGLAB and whatever else MNE reads."""
+"""FIF, EEGLAB and whatever else MNE reads."""
 
 import re
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from brainloop.codes import parse_code
-from brainloop.text import decode_text
 from brainloop_recordings.options import Options
-from brainloop_recordings.recording import Marker, Recording, Unreadable, cut_short, damaged, onsets, sample_at
+from brainloop_recordings.recording import Marker, Recording, Unreadable, beside, cut_short, onsets, sample_at
 
 FORMATS = "XDF, EDF, BDF, GDF, BrainVision, FIF, EEGLAB, OpenViBE, BCI2000 or CSV"
 _FIF_TAG_BYTES = 16
@@ -21,21 +21,26 @@ _FIF_BLOCK_START, _FIF_BLOCK_END = 104, 105
 def read(path: Path, options: Options) -> Recording:
     import mne
 
-    source = path
-    if path.suffix.lower() in (".eeg", ".vmrk", ".dat") and path.with_suffix(".vhdr").exists():
-        source = path.with_suffix(".vhdr")
-    elif path.suffix.lower() == ".fdt":
-        source = path.with_suffix(".set")
-    if source.suffix.lower() == ".fif":
-        _check_fif(source)
+    suffix = path.suffix.lower()
+    if suffix == ".fif":
+        _check_fif(path)
+    if suffix in (".set", ".fdt"):
+        return _eeglab(path)
+    return through_mne(path, lambda: mne.io.read_raw(path))
 
-    def load() -> Any:
-        raw = mne.io.read_raw(source)
-        if source.suffix.lower() == ".vhdr":
-            _check_brainvision(source, raw)
-        return raw
 
-    return through_mne(path, load)
+def _eeglab(path: Path) -> Recording:
+    import mne
+
+    if (source := beside(path, f"{path.stem}.set")) is None:
+        raise Unreadable(f"has no {path.stem}.set beside it. Copy both EEGLAB files.")
+    if source.suffix == ".set":
+        return through_mne(path, lambda: mne.io.read_raw_eeglab(source))
+    with TemporaryDirectory() as folder:  # MNE insists on endings in lower case.
+        for suffix in (".set", ".fdt"):
+            if part := beside(path, path.stem + suffix):
+                Path(folder, path.stem + suffix).symlink_to(part.absolute())
+        return through_mne(path, lambda: mne.io.read_raw_eeglab(Path(folder, f"{path.stem}.set")))
 
 
 def through_mne(path: Path, load: Callable[[], Any]) -> Recording:
@@ -52,10 +57,14 @@ def through_mne(path: Path, load: Callable[[], Any]) -> Recording:
         cause = (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".")
         if cause.startswith("Unsupported file type"):
             raise Unreadable(f"is not in a known format. Save it as {FORMATS}.") from error
+        if cause.startswith("No raw data") or "read_epochs" in str(error):
+            raise Unreadable("holds no continuous signal. Name the file that its epochs were cut from.") from error
         raise Unreadable(f"cannot be read as EEG ({cause:.200}). Check its format and that it is whole.") from error
     notes = []
     if any(re.match(r"Omitted \d+ annotation", str(warning.message)) for warning in caught):
         notes.append("Some events lie outside the signal and are left out. The file may be cut short.")
+    if bad := ", ".join(raw.info["bads"]):
+        notes.append(f"It marks {bad} as bad. To leave a channel out, name the others in the setting `channels`.")
     markers = _annotations(raw)
     annotated = {(round(marker.sample), marker.code) for marker in markers}
     markers += [marker for marker in _triggers(raw, data) if (marker.sample, marker.code) not in annotated]
@@ -109,16 +118,3 @@ def _check_fif(path: Path) -> None:
                 return
     if depth:
         raise Unreadable("is cut short: it ends inside a block. Copy it again.")
-
-
-def _check_brainvision(path: Path, raw: Any) -> None:
-    header = decode_text(path.read_bytes())
-    if re.search(r"(?im)^DataFormat *= *ASCII", header):
-        return
-    row = len(raw.ch_names) * (2 if re.search(r"(?im)^BinaryFormat *= *U?INT_16", header) else 4)
-    size = Path(raw.filenames[0]).stat().st_size
-    claimed = re.search(r"(?im)^DataPoints *= *(\d+)", header)
-    if claimed and int(claimed[1]) * row > size:
-        raise cut_short(int(claimed[1]) * row, size)
-    if size % row:
-        raise damaged(f"{Path(raw.filenames[0]).name} is cut short in the middle of a sample")

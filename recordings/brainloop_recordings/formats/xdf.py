@@ -20,7 +20,11 @@ from brainloop_recordings.units import to_volts, volts_per
 from brainloop_recordings.xdf_chunks import DTYPES, Chunk, Tag, Walk
 
 MAX_CHANNELS = 100_000
-_TYPES = {"eeg": "eeg", "eog": "eog", "ecg": "ecg", "emg": "emg", "trg": "stim", "trigger": "stim", "aux": "misc"}
+_TYPES = {
+    **{kind: kind for kind in ("eeg", "eog", "ecg", "emg", "misc", "stim")},
+    **dict.fromkeys(("trg", "trigger", "marker", "markers"), "stim"),
+    "aux": "misc",
+}
 
 
 @dataclass
@@ -157,7 +161,9 @@ def _channels(stream: _Stream) -> tuple[list[str], list[str], list[float | None]
     described = stream.info.findall("desc/channels/channel")[: stream.n_channels]
     described += [Element("channel")] * (stream.n_channels - len(described))
     names = [(channel.findtext("label") or channel.findtext("name", "")).strip() for channel in described]
-    stated = [_TYPES.get(channel.findtext("type", "").strip().lower(), "eeg") for channel in described]
+    kinds = [channel.findtext("type", "").strip().lower() or "eeg" for channel in described]
+    other = "misc" if "eeg" in kinds else "eeg"  # Beside EEG, a type such as Accelerometer means something else.
+    stated = [_TYPES.get(kind, other) for kind in kinds]
     types = [channel_type(name) if kind == "eeg" else kind for name, kind in zip(names, stated, strict=True)]
     return names, types, [volts_per(channel.findtext("unit")) for channel in described]
 
