@@ -114,7 +114,7 @@ def _number(field: bytes) -> int:
 
 def _record_times(path: Path, signals: list[_Signal]) -> np.ndarray:
     """Each record's annotations open with its time."""
-    sizes, times = [signal.record_bytes for signal in signals], []
+    sizes, times = [signal.record_bytes for signal in signals], list[float]()
     place = next((at for at, signal in enumerate(signals) if signal.is_annotations), 0)
     with path.open("rb") as file:
         file.seek(BLOCK * (len(signals) + 1))
