@@ -10,7 +10,7 @@ from brainloop.errors import BrainloopError
 from brainloop.messages import Hold
 from brainloop_processing import backlog, budget, inspection, scenario
 from brainloop_processing.graph import Graph, NodeError
-from brainloop_processing.items import Control, Event, Notice, Signal
+from brainloop_processing.items import Control, Epoch, Event, Notice, Signal
 from brainloop_processing.node import Node
 
 
@@ -88,6 +88,12 @@ def test_a_failing_view_is_switched_off_and_any_other_node_is_named():
         list(graph.feed(block(2, last=0)))
 
 
+def test_the_formats_keys_may_be_in_any_letter_case():
+    nodes = {"eeg": {"Type": "source"}, "value": {"Type": "last", "Inputs": {"Signal": "eeg"}}}
+    graph = Graph(scenario.parse({"Format": 1, "Name": "x", "Nodes": nodes}, "It"), {})
+    assert graph.wiring.receivers("eeg") == {"value"}
+
+
 def test_the_longest_chain_runs():
     chain = {f"n{at}": node("merge", signal=f"n{at - 1}" if at else "eeg") for at in range(scenario.MAX_NODES - 3)}
     graph = graph_of(chain | {"value": node("last", signal=[*chain][-1]), "out": node("output", controls="value")})
@@ -128,6 +134,14 @@ def test_a_block_that_takes_too_much_cpu_time_is_stopped(monkeypatch):
     budget.time.thread_time = seconds.__next__
     with pytest.raises(NodeError, match="more work than it can get through"):
         list(graph.feed(block(2)))
+
+
+def test_an_untrained_learner_cannot_gather_for_ever():
+    graph, epoch = Graph(scenario.load("p300"), {}), Epoch(np.zeros((2, 50)), 128, ["Cz", "Pz"], Event(33285, 0.0, 0.0))
+    graph.budget.example_values = 150
+    list(graph.deliver("classifier", "epochs", epoch))
+    with pytest.raises(NodeError, match="classifier: It has gathered"):
+        list(graph.deliver("classifier", "epochs", epoch))
 
 
 def test_a_graph_that_cannot_keep_up_fails_and_one_that_recovers_does_not():

@@ -8,7 +8,7 @@ from typing import Any
 from brainloop.codes import Code
 from brainloop.errors import BrainloopError
 from brainloop_processing.budget import Budget
-from brainloop_processing.items import Event, Item, Notice, Signal
+from brainloop_processing.items import Epoch, Event, Item, Notice, Signal
 from brainloop_processing.model import Model
 from brainloop_processing.node import Learner, Stateful
 from brainloop_processing.nodes.ends import Output, Source
@@ -125,6 +125,8 @@ class Graph:
         node = self.nodes[name]
         if name in self.errors and node.category == "View":
             return
+        if isinstance(item, Epoch) and isinstance(node, Learner) and not self.budget.has_room(node, item):
+            raise self.blame(name, "It has gathered all the epochs that fit. Train it sooner, or use shorter epochs.")
         handler = node.finish if item is None else partial(getattr(node, f"on_{port}"), item)
         is_main = name not in self._for_views
         try:

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from brainloop.errors import BrainloopError
-from brainloop.settings import BaseSettings, unknown, validate
+from brainloop.settings import BaseSettings, match_keys, unknown, validate
 from brainloop.text import parse_yaml, read_yaml
 
 FORMAT = 1
@@ -85,6 +85,7 @@ def check_size(settings: Any, values: Mapping[str, Any], owner: str) -> None:
 def parse(content: Any, owner: str) -> Scenario:
     if not isinstance(content, dict):
         raise BrainloopError(f"{owner} is not a scenario. It needs the keys format, name and nodes.")
+    content = match_keys(content, Scenario.model_fields)
     if "format" not in content:
         raise BrainloopError(f"{owner} does not give its format. Begin it with the line `format: {FORMAT}`.")
     if str(content["format"]) not in (str(FORMAT), f"{FORMAT}.0"):

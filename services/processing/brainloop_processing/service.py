@@ -24,6 +24,7 @@ from brainloop_processing.transplant import transplant
 from brainloop_processing.wiring import Fault, Wiring
 
 MAX_BLOCK_SECONDS = 8.0
+MAX_EXAMPLE_VALUES = 2**28
 SLOW_IMPORTS = (
     "scipy.signal",
     "scipy.special",
@@ -72,7 +73,7 @@ class Processing(Service):
         if not run.virtual:
             self._recovery = Recovery(Journal(self.config.state_file(self.instance_name), run.id))
             graph = self._recovery.attach(graph, run, self.report)
-        graph.budget.cpu_seconds = MAX_BLOCK_SECONDS
+        graph.budget.cpu_seconds, graph.budget.example_values = MAX_BLOCK_SECONDS, MAX_EXAMPLE_VALUES
         graph.may_train_again = run.game is None
         self._graph, self._inspection = graph, Inspection(run.id, graph)
         if run.paced:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from brainloop import plugins
 from brainloop.errors import BrainloopError
-from brainloop.settings import unknown, validate
+from brainloop.settings import match_keys, unknown, validate
 from brainloop_processing.items import Notice
 from brainloop_processing.node import Learner, Node, yields
 from brainloop_processing.nodes.ends import Output, Source
@@ -81,6 +81,7 @@ class Wiring:
         if (kind := self._types.get(name)) is None:
             return
         ports = input_ports(kind)
+        spec = spec.model_copy(update={"inputs": match_keys(spec.inputs, ports)})
         for port in spec.inputs:
             senders = spec.senders(port)
             if port not in ports:

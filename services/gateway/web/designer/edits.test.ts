@@ -52,6 +52,12 @@ test("links come and go", () => {
   assert.doesNotMatch(apply(text, remove(["a", "b"], [])), /inputs/);
 });
 
+test("the format's keys may be in any letter case, and names may not", () => {
+  const text = "Nodes:\n  a: {Type: source}\n  A: {Type: source}\n  b: {Inputs: {Signal: a}}\n";
+  assert.deepEqual(read(text).links, [{ from: "a", to: "b", port: "signal" }]);
+  assert.equal(apply(text, connect({ from: "A", to: "b", port: "signal" }, false)), text.replace("l: a", "l: A"));
+});
+
 test("what is shared by an alias or a merge changes in one place only", () => {
   const text = `nodes:
   a: &a {type: x, settings: &s {low: &n 1, high: 2}}

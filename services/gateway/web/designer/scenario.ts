@@ -60,17 +60,18 @@ export const cleaned = (text: string): string =>
   text.replaceAll("\u00a0", " ").replaceAll("\u001a", "").replace(/\r(?!\n)/g, "\n");
 
 export function read(text: string): Scenario {
-  let content: unknown;
+  let parsed: unknown;
   try {
     const document = parseDocument(cleaned(text), { merge: true, stringKeys: true, logLevel: "error" });
     if (document.errors[0]) throw document.errors[0];
-    content = document.toJS({ maxAliasCount: 1000 });
-    JSON.stringify(content); // Throws if an alias holds itself.
+    parsed = document.toJS({ maxAliasCount: 1000 });
+    JSON.stringify(parsed); // Throws if an alias holds itself.
   } catch (failure) {
     const cause = (failure as Error).message.split("\n")[0]!.replace(/[:.]$/, "");
     return { ...NOTHING, unreadable: `This is not valid YAML: ${cause}. Correct the text to see the graph.` };
   }
-  if (!isRecord(content) || !isRecord(content.nodes ?? {})) {
+  const content = fieldsOf(parsed);
+  if (!isRecord(parsed) || !isRecord(content.nodes ?? {})) {
     return { ...NOTHING, unreadable: "This is not a scenario. It needs the keys format, name and nodes." };
   }
   const nodes = entriesOf(content.nodes);
@@ -93,7 +94,7 @@ export function read(text: string): Scenario {
       tile: numbers<Tile>(fields.tile, 4),
     })),
     links: nodes.flatMap(([to, fields]) =>
-      Object.entries(recordOf(fields.inputs)).flatMap(([port, senders]) =>
+      Object.entries(fieldsOf(fields.inputs)).flatMap(([port, senders]) =>
         [...new Set([senders ?? []].flat().map(textOf))].map((from) => ({ from, to, port })),
       ),
     ),
@@ -119,9 +120,12 @@ export function streamsOf({ nodes, parameters }: Scenario): string[] {
 const isRecord = (value: unknown): value is Values =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 const recordOf = (value: unknown): Values => (isRecord(value) ? value : {});
+/** The format's own keys may be in any letter case. */
+const fieldsOf = (value: unknown): Values =>
+  Object.fromEntries(Object.entries(recordOf(value)).map(([key, field]) => [key.toLowerCase(), field]));
 const textOf = (value: unknown): string => (typeof value === "object" ? "" : String(value ?? ""));
 const entriesOf = (value: unknown): [string, Values][] =>
-  Object.entries(recordOf(value)).map(([name, fields]) => [name, recordOf(fields)]);
+  Object.entries(recordOf(value)).map(([name, fields]) => [name, fieldsOf(fields)]);
 
 function numbers<Tuple>(value: unknown, length: number): Tuple | undefined {
   return Array.isArray(value) && value.length === length && value.every(Number.isFinite) ? (value as Tuple) : undefined;

@@ -75,7 +75,8 @@ export class YamlText {
     let map = this.#document.contents as YAMLMap;
     for (const [depth, key] of path.entries()) {
       this.#unmerge(map);
-      let pair = find(map, key);
+      const isName = depth === 1 || path[depth - 1] === "settings";
+      let pair = find(map, key) ?? (isName ? undefined : findInAnyCase(map, key));
       if (pair && isAlias(pair.value)) pair.value = this.#copyOf(pair.value);
       const isLast = depth === path.length - 1;
       if (pair) this.#detach(pair, isLast);
@@ -134,6 +135,9 @@ export class YamlText {
 
 const find = (map: YAMLMap, key: string): Pair | undefined =>
   map.items.find((pair) => isScalar(pair.key) && pair.key.value === key);
+
+const findInAnyCase = (map: YAMLMap, key: string): Pair | undefined =>
+  map.items.find((pair) => isScalar(pair.key) && String(pair.key.value).toLowerCase() === key);
 
 /** Spelt for YAML 1.1, which the server reads: the text "no" needs quotes. */
 function nodeOf(value: unknown): Node {
