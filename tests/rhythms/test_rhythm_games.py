@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from rhythm_recordings import imagery_recording
 from simulated import record
 from stacks import of_type, receive_until
 
@@ -9,6 +10,7 @@ from brainloop.codes import Code
 from brainloop.messages import Hold, RunState, Schedule, Stim
 from brainloop_games import graz
 from brainloop_games.games.handball import MONTAGE
+from brainloop_processing import offline, scenario
 
 FORCE = {"trials": 10, "free_flight": 0}
 FEEDBACK = {"baseline": 40, "blocks": 2, "block_seconds": 30}
@@ -71,6 +73,26 @@ def test_a_pause_takes_the_trial_back_and_shows_it_again(stack):
     bus.publish(Hold(key="test"))
     again = receive_until(bus, lambda message: isinstance(message, Schedule) and message.cues)[-1]
     assert (again.scene, again.cues) == (first.scene, first.cues)
+
+
+def test_after_a_crash_handball_keeps_its_score_and_takes_the_cut_trial_back(own_stack):
+    training = imagery_recording(8, seed=1, response=3)
+    model = offline.train(scenario.load("motor-imagery"), {"decoder": "laplacian-lda"}, [training])
+    assert own_stack.api.put("/models/hands", content=model.to_bytes()).is_success
+    bus = own_stack.bus("stim", "schedule")
+
+    def until_tag(*codes):
+        return receive_until(bus, lambda message: isinstance(message, Stim) and message.code in codes)
+
+    settings = {"trials": 2, "simulator.response": 3, "simulator.sfreq": 128}
+    own_stack.start(game="handball", headless=True, speed="real", model="hands", settings=settings)
+    until_tag(Code.CORRECT)
+    cue = until_tag(Code.LEFT, Code.RIGHT)[-1]
+    own_stack.supervisor.processes["games"].kill()
+    resumed = until_tag(Code.START_OF_TRIAL)
+    assert cue.ref in [stim.ref for stim in of_type(Stim, resumed) if stim.code == Code.REJECTION]
+    scene = of_type(Schedule, resumed)[-1].scene
+    assert (scene["trial"], scene["scored"]) == (2, [True])
 
 
 def test_the_rhythms_wait_for_their_paradigm_and_outlast_the_response():

@@ -41,7 +41,7 @@ class Attempt:
     """Tags that carry it are taken back if the attempt is cut short."""
 
     def present(self, scene: Scene, seconds: float, stimuli: Sequence[Stimulus] = ()) -> None:
-        if not self.stage.present(scene, seconds, stimuli):
+        if not _shown_whole(self.stage, scene, seconds, stimuli):
             raise CutShort
 
     def steer(
@@ -58,6 +58,14 @@ class Attempt:
         if not values:
             raise Silent
         return values
+
+
+def _shown_whole(stage: Stage, scene: Scene, seconds: float, stimuli: Sequence[Stimulus]) -> bool:
+    """Like `stage.present`, but a crash cuts it short too, so that what it has tagged can be taken back."""
+    showing = stage.begin(scene, seconds, stimuli)
+    while stage.next_control(showing, math.inf):
+        pass
+    return bool(showing.complete)
 
 
 def until_whole(stage: Stage, trial: Callable[[Attempt], T]) -> T:
@@ -90,7 +98,8 @@ def guided_rest(stage: Stage, scene: Scene, seconds: float, data: dict[str, Any]
         start, whole_until = [tagged(Code.BASELINE_START, data=data)], stage.now()
         while done < len(lengths):
             stage.progress("Resting", done, len(lengths))
-            if not stage.present(scene | {"step": "rest", "progress": (done + 1) / len(lengths)}, lengths[done], start):
+            resting = scene | {"step": "rest", "progress": (done + 1) / len(lengths)}
+            if not _shown_whole(stage, resting, lengths[done], start):
                 break
             start, whole_until, done = [], stage.now(), done + 1
         stage.tag(Code.BASELINE_STOP, time=whole_until)
