@@ -1,5 +1,6 @@
 import json
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from brainloop_games.games.ssvep_shooter.check import judge
 from brainloop_games.games.ssvep_shooter.flicker import Flicker
 from brainloop_games.games.ssvep_shooter.rules import Command, Duel
 from brainloop_processing import offline, scenario
+from brainloop_processing.model import Model
 
 GAME = "ssvep-shooter"
 
@@ -130,10 +132,12 @@ def test_the_live_check_tells_a_good_model_from_a_useless_one(stack, stored):
     assert not useless["usable"] and "calibrate again" in useless["advice"]
 
 
-def test_the_check_of_a_recording(cli, model, tmp_path):
-    (tmp_path / "model").write_bytes(model)
-    today = save_fif(ssvep_recording(12, seed=2), tmp_path / "today_raw.fif")
-    result = json.loads(cli("check", "model", today, "--json").stdout)
+def test_the_check_of_a_recording_reads_names_as_the_model_and_the_operator_say(cli, model, tmp_path):
+    replace(Model.from_bytes(model), events={"slow": Code.LABEL_00 + 1}).save(tmp_path / "model")
+    recording, names = ssvep_recording(12, seed=2), {Code.LABEL_00 + 1: "slow", Code.LABEL_00 + 3: "fast"}
+    markers = [replace(marker, name=names.get(marker.code, marker.name)) for marker in recording.markers]
+    today = save_fif(replace(recording, markers=markers), tmp_path / "today_raw.fif")
+    result = json.loads(cli("check", "model", today, "--json", "--set", "events.fast=Label_03").stdout)
     assert result["usable"] and result["trials"] == 12
     assert list(result["auc_by_label"]) == ["Label_01", "Label_02", "Label_03"]
 
