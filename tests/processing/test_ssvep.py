@@ -3,6 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from blinding import blinded
 from simulated import record
 from ssvep_trials import CHANNELS, ssvep_recording
 
@@ -14,6 +15,7 @@ from brainloop_processing.items import Control, Score
 from brainloop_processing.model import Model
 from brainloop_processing.ssvep import spectra
 from brainloop_processing.ssvep.csp_lda import outliers
+from brainloop_processing.ssvep.fbcca import Fbcca
 from brainloop_recordings import Marker, read
 
 DECODERS = ["cca-riemann", "riemann", "csp-lda", "fbcca"]
@@ -188,11 +190,22 @@ def test_the_simulated_player_answers_only_flicker_and_takes_time_to_look():
     assert amplitudes.argmax() == 20 and 1e-6 < amplitudes.max() < 5e-6
 
 
-def test_accuracy_on_people(shared_data):
+def test_fbcca_does_not_take_15_hz_for_10_hz_whose_third_harmonic_it_shares():
+    wave = sum(np.sin(2 * np.pi * hertz * np.arange(384) / 256) for hertz in (15, 30))
+    noise = np.random.default_rng(0).normal(size=(40, 4, 384))
+    scores = Fbcca([6, 10, 15]).scores({}, spectra.flattened(noise + 0.3 * wave))
+    assert (scores.argmax(axis=1) == 3).all() and scores[:, 2].mean() < 0
+
+
+def test_accuracy_on_people_owes_nothing_to_labels_or_to_eeg_outside_the_window(shared_data):
     accuracies = []
     for file in sorted((shared_data / "ssvep").glob("*-train_raw.fif")):
         trained = train(read(file), frequencies=[13, 21, 17], window=[2, 4])
-        scores = offline.predict(trained, read(file.with_name(file.name.replace("train", "test"))))
+        test = read(file.with_name(file.name.replace("train", "test")))
+        scores = offline.predict(trained, test)
         assert len(scores) == 32
+        windows = [(score.event.onset + 2, score.event.onset + 4) for score in scores]
+        blind = offline.predict(trained, blinded(test, LABELS, windows))
+        assert accuracy(blind) < 0.6 and np.array_equal(table(blind), table(scores))
         accuracies.append(accuracy(scores))
     assert len(accuracies) == 6 and np.mean(accuracies) >= 0.76

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from blinding import blinded
 from rhythm_recordings import imagery_recording
 
 from brainloop.codes import Code
@@ -136,9 +137,16 @@ def test_the_csp_node_trains_with_the_classifier_behind_it(training, later):
     assert accuracy(model, later) >= 0.8
 
 
-def test_human_imagery_on_three_channels(shared_data):
+def test_human_imagery_owes_nothing_to_labels_or_to_eeg_after_the_window(shared_data):
     model = train(read(shared_data / "imagery/graz-train_raw.fif"))
-    assert accuracy(model, read(shared_data / "imagery/graz-test_raw.fif")) >= 0.82
+    test = read(shared_data / "imagery/graz-test_raw.fif")
+    rows = offline.predict(model, test)
+    assert np.mean([row.prediction == row.event.code for row in rows]) >= 0.82
+    # The causal filter needs the seconds before a trial to forget the noise after the last one.
+    spans = [(row.event.onset - 3, row.event.onset + 2.5) for row in rows]
+    blind = offline.predict(model, blinded(test, (Code.LEFT, Code.RIGHT), spans))
+    assert np.mean([row.prediction == row.event.code for row in blind]) < 0.65
+    assert [row.score for row in blind] == pytest.approx([row.score for row in rows], abs=1e-6)
 
 
 def test_human_movements_on_64_channels_from_15_trials(shared_data):

@@ -120,6 +120,8 @@ class SsvepClassifier(Learner):
         if not self.trained:
             self._gatherer.add_signal(signal)
             return
+        if self.frozen:  # Only a file's trials are wanted.
+            return
         if self._windows is None:
             self._windows = Windows(Windows.Settings(length=self._live_seconds, step=STEP_SECONDS, sfreq=SFREQ))
         if windows := list(self._windows.on_signal(signal)):

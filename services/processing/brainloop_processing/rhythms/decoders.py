@@ -1,9 +1,9 @@
 """The motor imagery decoders. Epochs are shaped (epochs, channels, times), with a typical amplitude of 1."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations
 from typing import ClassVar
 
@@ -175,17 +175,18 @@ class BriefCspTangent(_OnCovariances):
 
     def prepare(self, epochs: np.ndarray, labels: np.ndarray) -> State:
         filters = spatial.csp(self._covariances(epochs), labels)
-        mean = np.mean([matrices.mean(axis=0) for matrices in self._pieces(filters, epochs)], axis=0)
+        mean = self._pieces(filters, epochs).mean(axis=0)
         return {"filters": filters, "whiteners": riemann.whitener(mean)}
 
     def features(self, state: State, epochs: np.ndarray) -> np.ndarray:
-        pieces = self._pieces(state["filters"], epochs)
-        return np.mean([spatial.tangent_vectors(state["whiteners"], matrices) for matrices in pieces], axis=0)
+        vectors = spatial.tangent_vectors(state["whiteners"], self._pieces(state["filters"], epochs))
+        return vectors.reshape(-1, len(epochs), vectors.shape[1]).mean(axis=0)
 
-    def _pieces(self, filters: np.ndarray, epochs: np.ndarray) -> Iterator[np.ndarray]:
+    def _pieces(self, filters: np.ndarray, epochs: np.ndarray) -> np.ndarray:
+        """The covariances of every epoch's last piece, then of the piece before, and so on."""
         size = min(round(PIECE_SECONDS * self.setup.sfreq), epochs.shape[2])
-        for stop in range(epochs.shape[2], size - 1, -(size // 3)):
-            yield spatial.project(filters, self._covariances(epochs[..., stop - size : stop]))
+        pieces = [epochs[..., stop - size : stop] for stop in range(epochs.shape[2], size - 1, -(size // 3))]
+        return spatial.project(filters, self._covariances(np.vstack(pieces)))
 
 
 class DelayedCspTangent(_OnCovariances):
@@ -223,11 +224,17 @@ class AmplitudeMap(_OnCovariances):
         signals = epochs[:, self._picks] - dense * epochs[:, self._reference].mean(axis=1, keepdims=True)
         size = epochs.shape[2]
         spectra = np.fft.fft(signals - signals.mean(axis=-1, keepdims=True), 2 * size)
-        frequencies = np.fft.fftfreq(2 * size, 1 / self.setup.sfreq)
-        gains = (np.exp(-0.5 * ((frequencies - hertz) / (1 + hertz / 20)) ** 2) for hertz in MAPPED_HERTZ)
-        amplitudes = np.stack([abs(np.fft.ifft(spectra * gain)[..., :size]).mean(axis=-1) for gain in gains], axis=1)
+        gains = _map_gains(2 * size, self.setup.sfreq)
+        amplitudes = np.array([abs(np.fft.ifft(spectrum * gains)[..., :size]).mean(axis=-1) for spectrum in spectra])
         logs = np.log(amplitudes + 1e-6)
         return (logs - dense * logs.mean(axis=-1, keepdims=True)).reshape(len(epochs), -1)
+
+
+@lru_cache(16)
+def _map_gains(length: int, sfreq: float) -> np.ndarray:
+    """Shaped (rhythms, 1, bins)."""
+    hertz = np.array(MAPPED_HERTZ)[:, None, None]
+    return np.exp(-0.5 * ((np.fft.fftfreq(length, 1 / sfreq) - hertz) / (1 + hertz / 20)) ** 2)
 
 
 DECODERS: dict[str, list[Callable[[Setup], ImageryDecoder]]] = {

@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from brainloop_processing import riemann
 from brainloop_processing.node import State
+from brainloop_processing.rhythms.spatial import csp
 from brainloop_processing.ssvep.method import Examples, Method, vote
 from brainloop_processing.ssvep.spectra import SFREQ, butterworth
 
@@ -51,12 +52,12 @@ def _narrow(windows: np.ndarray, frequency: float) -> np.ndarray:
 
 
 def _fit(band: np.ndarray, attended: np.ndarray) -> State:
-    from scipy.linalg import eigh
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
     covariances = riemann.covariances(band)
+    filters = csp(covariances, attended, pairs=1, shrinkage=0)[0, [-1, 0]]
     # The filters leave the other classes a power of 1, which gives log(1 + power) its unit.
-    filters = eigh(covariances[attended].mean(axis=0), covariances[~attended].mean(axis=0))[1][:, [-1, 0]].T
+    filters /= np.sqrt(np.diag(filters @ covariances[~attended].mean(axis=0) @ filters.T))[:, None]
     features = _log_powers(filters @ band)
     lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=1e-3)
     lda.fit(features.reshape(-1, 2), attended.repeat(features.shape[1]))

@@ -6,6 +6,7 @@ import numpy as np
 
 from brainloop_processing import riemann
 from brainloop_processing.node import State
+from brainloop_processing.rhythms.spatial import tangent_vectors
 from brainloop_processing.ssvep.method import Examples, Method
 from brainloop_processing.ssvep.spectra import Spectrum, harmonics, scatter, span
 
@@ -26,7 +27,7 @@ class Riemann(Method):
 
         matrices = self._covariances(Spectrum(examples.windows))
         whiteners = riemann.whitener(matrices.mean(axis=0))
-        vectors = _tangent_vectors(whiteners, matrices)
+        vectors = tangent_vectors(whiteners, matrices)
         weights = self._fit(LogisticRegression(C=0.1, max_iter=500), vectors, examples.classes, scale=1.0)
         return {"whiteners": whiteners, "tangent": weights}
 
@@ -35,7 +36,7 @@ class Riemann(Method):
         return logits - np.logaddexp.reduce(logits, axis=1, keepdims=True)
 
     def _logits(self, state: State, spectrum: Spectrum) -> np.ndarray:
-        return _apply(state["tangent"], _tangent_vectors(state["whiteners"], self._covariances(spectrum)))
+        return _apply(state["tangent"], tangent_vectors(state["whiteners"], self._covariances(spectrum)))
 
     def _lines(self) -> list[float]:
         return [harmonic for frequency in self.frequencies for harmonic in harmonics(frequency, 2)]
@@ -85,11 +86,3 @@ class CcaRiemann(Riemann):
 
 def _apply(weights: np.ndarray, features: np.ndarray) -> np.ndarray:
     return features @ weights[:, :-1].T + weights[:, -1]
-
-
-def _tangent_vectors(whiteners: np.ndarray, matrices: np.ndarray) -> np.ndarray:
-    """Of matrices shaped (windows, bands, n, n), each band at its own reference, laid end to end."""
-    values, vectors = np.linalg.eigh(whiteners @ matrices @ whiteners)
-    logarithms = (vectors * np.log(values.clip(1e-30))[..., None, :]) @ vectors.swapaxes(-1, -2)
-    rows, columns = np.triu_indices(matrices.shape[-1])
-    return (logarithms[..., rows, columns] * np.where(rows == columns, 1, np.sqrt(2))).reshape(len(matrices), -1)
