@@ -130,10 +130,12 @@ def test_flat_eeg_is_refused(training):
 
 def test_the_csp_node_trains_with_the_classifier_behind_it(training, later):
     content = SCENARIO.model_dump()
-    content["nodes"]["csp"] = {"type": "csp", "inputs": content["nodes"]["classifier"]["inputs"]}
+    content["nodes"]["windows"] = {"type": "windows", "inputs": {"signal": "decimate"}}
+    content["nodes"]["csp"] = {"type": "csp", "inputs": {"epochs": "epochs", "events": "epochs", "windows": "windows"}}
     content["nodes"]["classifier"]["inputs"] = dict.fromkeys(("epochs", "events", "windows"), "csp")
     model = offline.train(scenario.parse(content, "mine"), {"decoder": "tangent-space"}, [training])
     assert model.states["csp"]["filters"].shape == (4, 11)
+    assert any(isinstance(item, Control) for item in offline.run(Graph.from_model(model, {}), beginning(later, 2)))
     assert accuracy(model, later) >= 0.8
 
 

@@ -10,22 +10,25 @@ from pydantic import Field
 from brainloop.codes import Code, code_name
 from brainloop.errors import BrainloopError
 from brainloop.settings import BaseSettings, unknown
-from brainloop_processing.items import MAX_MISSING, Control, Epoch, Event, Score, Window
+from brainloop_processing.items import MAX_MISSING, Control, Epoch, Event, Score, Signal, Window
 from brainloop_processing.node import Learner, State
+from brainloop_processing.nodes.windows import Windows
 from brainloop_processing.rhythms.decoders import DECODERS, ImageryDecoder, Setup
 from brainloop_processing.rhythms.units import unit_of
 
 MIN_TRIALS = 3
 MIN_SECONDS = 0.25
+STEP_SECONDS = 1 / 16
 ARTEFACT_RATIO = 5.0
 """A trial whose loudest channel is this much louder than in the median trial is not learnt."""
 
 
 class ImageryClassifier(Learner):
-    """Scores each trial, and turns sliding windows into a control signal. It learns the classes that it is shown."""
+    """Scores each trial, and gives a control for each window, or sixteen a second for a signal. It learns the
+    classes that it is shown."""
 
     name = "imagery-classifier"
-    optional = ("windows",)
+    optional = ("signal", "windows")
 
     class Settings(BaseSettings):
         decoder: str = Field("ensemble", json_schema_extra={"enum": list(DECODERS)})
@@ -42,21 +45,30 @@ class ImageryClassifier(Learner):
         self._examples: list[Epoch] = []
         self._state: State = {}
 
+    def reset(self) -> None:
+        self._windows: Windows | None = None
+
     @property
     def trained(self) -> bool:
         return bool(self._state)
 
     def on_epochs(self, epoch: Epoch) -> Iterator[Score]:
         if self.trained:
-            score, prediction, by_class = self._judge("trial", epoch.data)
+            ((score, prediction, by_class),) = self._judge("trial", epoch.data[None])
             yield Score(epoch.event, score, prediction, epoch.missing, by_class)
         elif is_example(epoch):
             self._examples.append(epoch)
 
+    def on_signal(self, signal: Signal) -> Iterator[Control]:
+        if self._steers:
+            sliding = {"length": self.settings.length, "step": STEP_SECONDS, "sfreq": float(self._state["sfreq"])}
+            self._windows = self._windows or Windows(Windows.Settings(**sliding))
+            # A chunk's windows cost far less together than one by one.
+            yield from self._controls(list(self._windows.on_signal(signal)))
+
     def on_windows(self, window: Window) -> Iterator[Control]:
-        # A graph is frozen to score a file's trials, which sixteen windows a second would only slow down.
-        if self.trained and not self.frozen and window.missing <= MAX_MISSING:
-            yield Control(window.onset, window.time, *self._judge("sliding", window.data))
+        if self._steers:
+            yield from self._controls([window])
 
     def on_events(self, event: Event) -> None:
         if event.code == Code.REJECTION and self._examples and _falls_on(event, self._examples[-1]):
@@ -77,18 +89,29 @@ class ImageryClassifier(Learner):
         }
         self._state = state
 
+    @property
+    def _steers(self) -> bool:
+        # A graph is frozen to score a file's trials, which sixteen windows a second would only slow down.
+        return self.trained and not self.frozen
+
+    def _controls(self, windows: list[Window]) -> Iterator[Control]:
+        if whole := [window for window in windows if window.missing <= MAX_MISSING]:
+            verdicts = self._judge("sliding", np.array([window.data for window in whole]))
+            for window, verdict in zip(whole, verdicts, strict=True):
+                yield Control(window.onset, window.time, *verdict)
+
     def _members(self, sfreq: float, ch_names: list[str]) -> list[ImageryDecoder]:
         setup = Setup(sfreq, ch_names, self._classes, "ledoit-wolf" if self.settings.shrinkage else "none")
         return [kind(setup) for kind in self._kinds]
 
-    def _judge(self, use: str, data: np.ndarray) -> tuple[float, int, dict[int, float]]:
+    def _judge(self, use: str, data: np.ndarray) -> Iterator[tuple[float, int, dict[int, float]]]:
         """With two classes the score is above 0 for the higher code; with more, it is the winner's lead."""
-        epochs = self._scaled(data[None])
-        parts = [_centred(member.scores(state, epochs))[0] / state["spread"] for member, state in self._fitted[use]]
-        scores = np.average(parts, axis=0, weights=[member.weight for member, _ in self._fitted[use]])
-        ranked = scores if len(scores) == 2 else np.sort(scores)
-        by_class = dict(zip(self._classes, scores.tolist(), strict=True))
-        return float(ranked[-1] - ranked[-2]), self._classes[scores.argmax()], by_class
+        epochs = self._scaled(data)
+        parts = [_centred(member.scores(state, epochs)) / state["spread"] for member, state in self._fitted[use]]
+        for scores in np.average(parts, axis=0, weights=[member.weight for member, _ in self._fitted[use]]):
+            ranked = scores if len(scores) == 2 else np.sort(scores)
+            by_class = dict(zip(self._classes, scores.tolist(), strict=True))
+            yield float(ranked[-1] - ranked[-2]), self._classes[scores.argmax()], by_class
 
     def _scaled(self, epochs: np.ndarray) -> np.ndarray:
         return epochs / (self._amplitude * unit_of(_amplitudes(epochs) / self._amplitude))[:, None, None]

@@ -40,14 +40,10 @@ nodes:
     type: epochs
     settings: {labels: $labels, window: $window, sfreq: 128, stimulus: null}
     inputs: {signal: decimate, events: eeg}
-  windows:
-    type: windows
-    settings: {length: 1, step: 0.0625, sfreq: 128}
-    inputs: {signal: decimate}
   classifier:
     type: imagery-classifier
     settings: {decoder: $decoder, shrinkage: $shrinkage, length: 1}
-    inputs: {epochs: epochs, events: epochs, windows: windows}
+    inputs: {epochs: epochs, events: epochs, signal: decimate}
   output:
     type: output
     inputs: {scores: classifier, controls: classifier}
