@@ -12,6 +12,7 @@ import { HeadMap } from "./HeadMap.tsx";
 import type { Setup } from "./setup.ts";
 
 const STALE_MS = 4000;
+const [MIN_EEG, MAX_EEG] = [1e-7, 1e-3];
 const REMEDIES: Record<string, string> = {
   flat: "Check that its lead is plugged in, and that the source's unit is right.",
   saturated: "It is at the amplifier's limit. Seat it again, add gel, and check the reference.",
@@ -102,6 +103,11 @@ function Electrodes({ ch_names: names, verdicts, amplitude, hum }: Quality) {
           {good} of {counted(names.length, "electrode")} good
         </p>
         <HeadMap names={names} verdicts={verdicts} />
+        {amplitude.every((volts) => volts > MAX_EEG || (volts > 0 && volts < MIN_EEG)) && (
+          <p className="notice warning">
+            No channel has the size of EEG. Check the source's unit, and the reference and ground electrodes.
+          </p>
+        )}
         {faults.map((fault) => (
           <p key={fault}>
             <strong className={`verdict-${fault}`}>
