@@ -15,7 +15,7 @@ SCENARIO = {"scenario": "ssvep", "settings": {"decoder": "fbcca", "frequencies":
 def run() -> dict[str, Any]:
     with scratch_stack() as stack:
         call = stack.api.call
-        play(stack, game="brain-invaders", settings={"levels": 0, "calibration_repetitions": 64})
+        play(stack, game="brain-invaders", record=True, settings={"levels": 0, "calibration_repetitions": 64})
         recordings = [entry["name"] for entry in call("GET", "/recordings")]
         call("POST", "/runs", SCENARIO)
         with Bus(str(stack.config.bus)) as bus:
