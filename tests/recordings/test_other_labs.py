@@ -63,6 +63,9 @@ def test_what_a_brainvision_set_lacks_is_named(header):
     upload.write_text(text.replace("DataFile=", "DataFile=../"), encoding="utf-8")
     with pytest.raises(BrainloopError, match="needs its samples"):
         read(upload)
+    header.write_text(text.replace("=BINARY", "="), encoding="utf-8")
+    with pytest.raises(BrainloopError, match="must be BINARY or ASCII"):
+        read(header)
     header.write_text(text.replace("Channels=2", "Channels=300000000"), encoding="utf-8")
     with pytest.raises(BrainloopError, match="claims 300000000 channels"):
         read(header)

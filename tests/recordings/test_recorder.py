@@ -102,6 +102,7 @@ def test_upload_info_and_download(stack):
     assert "--set sfreq=" in stack.api.get(address).json()["detail"]
     facts = stack.api.get(address, params={"sfreq": 256, "events.T1": "left"}).json()
     assert (facts["n_samples"], facts["codes"]) == (160_001, {"T1": 769})
+    assert "command line" in stack.api.get(address, params={"Events_File": "other.csv"}).json()["detail"]
     assert stack.api.get("/recordings/absent.edf/file").status_code == 404
     for name in ("%2E%2E%2Fout.edf", "%2Fout.edf", "no-ending", "a%00.edf", "Zoë/-day 1.csv/x.edf"):
         assert stack.api.put(f"/recordings/{name}", content=b"x").status_code == 422

@@ -123,7 +123,7 @@ def test_lsl_markers_as_text_and_numbers_even_from_a_program_that_starts_later(s
 @pytest.mark.parametrize(("kind", "drift"), [("digital", "keep"), ("photodiode", "resample"), ("analog", "openvibe")])
 def test_events_get_the_time_of_the_hardware_edge(stack, kind, drift):
     bus = stack.bus("stream", "event", "edge")
-    source = {"trigger": "Trig", "trigger_kind": kind, "display_lag": 0.04, "drift": drift}
+    source = {"Trigger": "Trig", "TRIGGER_KIND": kind, "display_lag": 0.04, "drift": drift}
     sources = [{"driver": "simulator", "settings": source}]
     stack.play("timing-check", sources=sources, settings={"flashes": 12, "lead_in": 2})
     heard = receive_until(bus, lambda message: isinstance(message, Stream) and message.ended)

@@ -86,8 +86,10 @@ def _check_size(header: str, samples: Path) -> None:
         raise damaged(f"it claims {count or 'no':.20} channels and describes {listed}")
     if not (size := samples.stat().st_size):
         raise damaged(f"{samples.name} is empty")
-    if _value(header, "DataFormat") == "ASCII":
+    if (form := _value(header, "DataFormat")) == "ASCII":
         return
+    if form != "BINARY":
+        raise damaged(f"its DataFormat is {form!r:.20}, and must be BINARY or ASCII")
     row = int(count) * (2 if _value(header, "BinaryFormat").endswith("INT_16") else 4)
     claimed = re.match(r"\d{1,30}", _value(header, "DataPoints"))
     if claimed and int(claimed[0]) * row > size:

@@ -31,7 +31,8 @@ class Jobs:
         self._jobs: dict[str, _Job] = {}
 
     def begin(self, command: str, folder: Path, path: Path, settings: dict[str, Any], model: bytes | None) -> str:
-        if command not in COMMANDS or any(key.partition("=")[0].strip() == "events_file" for key in settings):
+        keys = {key.partition("=")[0].strip().casefold() for key in settings}
+        if command not in COMMANDS or "events_file" in keys:
             raise BrainloopError("That cannot be done from another machine. Use the command line.")
         if len(self._jobs) >= MAX_JOBS:
             raise BrainloopError(f"The recorder is busy with {MAX_JOBS} files. Ask again when one is done.")

@@ -11,7 +11,7 @@ from brainloop.errors import BrainloopError
 from brainloop.messages import Event, Onset, Run, Samples, Stim
 from brainloop.messages.timing import Edge
 from brainloop.service import Service
-from brainloop.settings import validate
+from brainloop.settings import match_keys, validate
 from brainloop_tagging.lsl_markers import LslMarkers
 from brainloop_tagging.pairing import MISSES_TO_FORGET, Pairer
 from brainloop_tagging.placement import Placer
@@ -39,9 +39,10 @@ class Tagging(Service):
         settings = self._settings = validate(Settings, run.tagging, "tagging")
         self._placers = {source.stream: Placer(source.stream) for source in run.sources}
         self._pairers = {
-            source.stream: Pairer(source.stream, source.settings.get("trigger_kind", "digital") == "digital", settings)
+            source.stream: Pairer(source.stream, own.get("trigger_kind", "digital") == "digital", settings)
             for source in run.sources
-            if source.settings.get("trigger") is not None
+            for own in [match_keys(source.settings, ("trigger", "trigger_kind"))]
+            if own.get("trigger") is not None
         }
         self._refused = 0
         self._onsets.clear()
