@@ -19,8 +19,9 @@ from brainloop_recordings import Marker, Recording, journal, read
 from brainloop_recordings.writing import write
 
 
-def played(stack, **request):
-    run = stack.wait_for_run(stack.start(game="brain-invaders", headless=True, **request))
+def played(stack, settings, game="brain-invaders", **request):
+    settings = settings | {"simulator.sfreq": 128}
+    run = stack.wait_for_run(stack.start(game=game, headless=True, settings=settings, **request))
     assert run["state"] == "finished", run
     return run, stack.config.data / "recordings" / run["recording"]
 
@@ -78,10 +79,17 @@ def test_replay_shows_what_another_decoder_or_a_wrong_record_changes(stack, tmp_
     assert f"item 99, confident True -> item {item}," in shown and shown.count("->") == 1
 
 
+def test_a_game_of_two_replays_and_each_player_can_be_trained_on(stack, tmp_path):
+    _, path = played(stack, {"players": 2, "levels": 1, "calibration_repetitions": 3, "decoder": "mdm"})
+    report = replay(path, {})
+    assert report["match"] and report["decisions"]["recorded"]
+    for player in ("p1", "p2"):
+        command(tmp_path, "train", "p300", path, "--out", player, "--set", f"stream={player}", "--set", "decoder=mdm")
+    assert (tmp_path / "p1").read_bytes() != (tmp_path / "p2").read_bytes()
+
+
 def test_continuous_control_replays_too(stack):
-    settings = {"baseline": 8, "blocks": 1, "block_seconds": 3}
-    run = stack.wait_for_run(stack.start(game="neurofeedback", headless=True, settings=settings))
-    path = stack.config.data / "recordings" / run["recording"]
+    _, path = played(stack, {"baseline": 8, "blocks": 1, "block_seconds": 3}, "neurofeedback")
     report = replay(path, {})
     assert report["match"] and report["controls"]["recorded"] > 10
     assert replay(path, {"band": [15, 20]})["controls"]["changed"] > 10
