@@ -145,3 +145,18 @@ def test_xdf_with_other_sensors_and_two_marker_streams(tmp_path):
     recording = read(tmp_path / "A.XDF")
     assert recording.eeg().ch_names == ["Cz"]
     assert [(marker.sample, marker.name) for marker in recording.markers] == [(100, "left"), (200, "Augen öffnen")]
+
+
+def test_eeglab_samples_are_read_only_from_beside_their_header(tmp_path):
+    from scipy.io import savemat
+
+    def header(path, samples):
+        fields = {"nbchan": 2, "pnts": 1000, "trials": 1, "srate": 100.0, "chanlocs": [], "event": []}
+        savemat(path, {"EEG": fields | {"data": samples}}, appendmat=False)
+        return path
+
+    (VOLTS * 1e6).astype("<f4").tofile(tmp_path / "a.fdt")
+    np.testing.assert_allclose(read(header(tmp_path / "a.set", "a.fdt")).data, VOLTS, atol=1e-10)
+    (tmp_path / "uploads").mkdir()
+    with pytest.raises(BrainloopError, match="another folder"):
+        read(header(tmp_path / "uploads" / "b.set", "../a.fdt"))

@@ -26,7 +26,7 @@ def read(path: Path, options: Options) -> Recording:
         _check_fif(path)
     if suffix in (".set", ".fdt"):
         return _eeglab(path)
-    return through_mne(path, lambda: mne.io.read_raw(path))
+    return through_mne(path, lambda: _at_home(mne.io.read_raw(path), path))
 
 
 def _eeglab(path: Path) -> Recording:
@@ -35,12 +35,22 @@ def _eeglab(path: Path) -> Recording:
     if (source := beside(path, f"{path.stem}.set")) is None:
         raise Unreadable(f"has no {path.stem}.set beside it. Copy both EEGLAB files.")
     if source.suffix == ".set":
-        return through_mne(path, lambda: mne.io.read_raw_eeglab(source))
+        return through_mne(path, lambda: _at_home(mne.io.read_raw_eeglab(source), path))
     with TemporaryDirectory() as folder:  # MNE insists on endings in lower case.
         for suffix in (".set", ".fdt"):
             if part := beside(path, path.stem + suffix):
                 Path(folder, path.stem + suffix).symlink_to(part.absolute())
-        return through_mne(path, lambda: mne.io.read_raw_eeglab(Path(folder, f"{path.stem}.set")))
+        link = Path(folder, f"{path.stem}.set")
+        return through_mne(path, lambda: _at_home(mne.io.read_raw_eeglab(link), path))
+
+
+def _at_home(raw: Any, path: Path) -> Any:
+    """An uploaded header must not make a file in another folder readable."""
+    neighbours = {other.resolve() for other in path.parent.iterdir()}
+    for part in (Path(name).resolve() for name in raw.filenames if name):
+        if part not in neighbours and not part.is_relative_to(path.resolve()):
+            raise Unreadable("names samples in another folder. Save it again, with all its files in one.")
+    return raw
 
 
 def through_mne(path: Path, load: Callable[[], Any]) -> Recording:
