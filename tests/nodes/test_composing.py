@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import yaml
 from graphs import content, make, parsed, signal, sine
+from scipy.io import savemat
 from simulated import auc, p300_recording
 from stacks import of_type, receive_until
 
@@ -100,6 +101,22 @@ def test_files_stay_inside_the_recordings(recordings):
     for name in ("../a", str(outside), "a/b", ".hidden", "a\n"):
         with pytest.raises(BrainloopError, match="not valid"):
             make("file-out", file=name)
+
+
+def test_a_header_cannot_name_samples_outside_the_recordings(recordings):
+    np.zeros(100, "<f4").tofile(recordings.parent / "outside.fdt")
+    header = {
+        "data": "../outside.fdt",
+        "nbchan": 1,
+        "pnts": 100,
+        "trials": 1,
+        "srate": 100.0,
+        "chanlocs": [],
+        "event": [],
+    }
+    savemat(recordings / "a.set", {"EEG": header}, appendmat=False)
+    with pytest.raises(BrainloopError, match="from another folder"):
+        list(make("file-in", file="a.set").on_signal(signal(sine(1))))
 
 
 def test_a_disk_that_fails_does_not_end_the_run(recordings):

@@ -248,7 +248,7 @@ def results(node, flow, ports, folder):
 @pytest.mark.parametrize("name", NODES)
 def test_the_contract(name, data_folder):
     kind, labels, seen = NODES[name], LABELS.get(name, FLASHES), set()
-    assert kind.__doc__
+    assert kind.__doc__ and kind.category != Node.category
     json.dumps(plugins.describe(kind))
     assert set(kind.inputs().values()) <= {item.kind for item in stream(labels, (160,))} | {Notice.kind}
 

@@ -28,6 +28,7 @@ class ImageryClassifier(Learner):
     classes that it is shown."""
 
     name = "imagery-classifier"
+    category = "Learning"
     optional = ("signal", "windows")
 
     class Settings(BaseSettings):

@@ -15,6 +15,7 @@ class MovingAverage(Node):
     """The mean of a control signal's last values."""
 
     name = "moving-average"
+    category = "Features"
 
     class Settings(BaseSettings):
         count: int = Field(4, ge=1, le=1000)

@@ -156,6 +156,7 @@ class P300Classifier(FlashClassifier[Epoch, Fitted]):
     """Gives each flash the log-likelihood ratio of a target. In adaptive mode it learns after each decision."""
 
     name = "p300-classifier"
+    category = "Learning"
 
     def on_epochs(self, epoch: Epoch) -> Iterator[Score]:
         return self._classify(epoch)

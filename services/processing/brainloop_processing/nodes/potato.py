@@ -59,6 +59,7 @@ class Potato(Node):
     """Flags each second of EEG whose covariance is far from the usual one, which it keeps learning."""
 
     name = "potato"
+    category = "Output"
 
     class Settings(BaseSettings):
         action: Literal["ignore", "report", "pause"] = "report"

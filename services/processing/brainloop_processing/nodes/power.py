@@ -47,8 +47,7 @@ class BandPower(Node):
         power = self._power(stretch, self.settings.band)
         divisor = self._power(stretch, self.settings.over) if self.settings.over else np.ones_like(power)
         if isinstance(stretch, Window) and stretch.missing <= MAX_MISSING and divisor.any():
-            unit = 1.0 if self.settings.over else MICRO**2
-            yield Control(stretch.onset, stretch.time, float(self._scaled(power.mean() / divisor.mean() / unit)))
+            yield Control(stretch.onset, stretch.time, float(self._scaled(power.mean() / divisor.mean())))
         yield Features(self._scaled(power / divisor.clip(LEAST_POWER)), stretch.ch_names, *moment_of(stretch))
 
     def _power(self, stretch: Epoch | Window, band: tuple[float, float] | None) -> np.ndarray:

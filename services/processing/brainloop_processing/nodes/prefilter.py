@@ -38,6 +38,7 @@ class Prefilter(Node):
     """A causal filter before band power: Butterworth 3-45 Hz, a linear-phase one that delays by 250 ms, or none."""
 
     name = "prefilter"
+    category = "Filter"
 
     class Settings(BaseSettings):
         kind: Literal["butterworth", "high-pass", "band-pass", "raw"] = "butterworth"

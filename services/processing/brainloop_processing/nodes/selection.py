@@ -22,6 +22,7 @@ class Select(Node):
     """Sums each item's scores over a trial's repetitions, and picks the likeliest at each SegmentStop."""
 
     name = "select"
+    category = "Decision"
 
     class Settings(BaseSettings):
         confidence: float = Field(0.0, ge=0, le=1)

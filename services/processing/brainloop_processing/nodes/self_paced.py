@@ -17,6 +17,8 @@ from brainloop_processing.node import Learner, Node, State
 from brainloop_processing.rhythms.units import unit_of
 
 MIN_REST_VALUES = 30
+FLAT_POWER = 1e-14
+"""In µV²."""
 INSTANT_SECONDS = 0.1
 """Many files give an instant the length of one sample."""
 REMEMBERED_CONTROLS = 2000
@@ -48,6 +50,7 @@ class RestThreshold(Learner):
     """Learns a power's mean and deviation at rest, then gives its excess over a threshold, in those deviations."""
 
     name = "rest-threshold"
+    category = "Learning"
 
     class Settings(BaseSettings):
         deviations: float = Field(3.0, ge=-10, le=100)
@@ -126,7 +129,7 @@ class RestThreshold(Learner):
             )
         powers = np.array(self._resting)
         values = self._measured(powers)
-        if np.median(powers) < 1e-26 or values.std() == 0:
+        if np.median(powers) < FLAT_POWER or values.std() == 0:
             raise BrainloopError("The EEG at rest is flat. Check the electrodes and the amplifier.")
         self.restore({"level": np.array(np.median(powers)), "mean": values.mean(), "deviation": values.std()})
         self.fits += 1
@@ -136,6 +139,7 @@ class Movements(Node):
     """Scores each cued movement by the control signal's peak after it. Above 0, it was found."""
 
     name = "movements"
+    category = "Decision"
 
     class Settings(BaseSettings):
         starts: list[EventCode] = Field([Code.FOOT], min_length=1)

@@ -22,6 +22,7 @@ class Laplacian(Node):
     """Each chosen channel less the mean of its neighbours, which are found by their 10-10 names."""
 
     name = "laplacian"
+    category = "Spatial"
 
     class Settings(BaseSettings):
         centres: list[str] = Field(["C3", "C4"], min_length=1)
@@ -41,6 +42,7 @@ class Csp(Learner):
     """Common spatial patterns of band-passed epochs. It holds the training epochs back until it can filter them."""
 
     name = "csp"
+    category = "Spatial"
     optional = ("windows",)
 
     class Settings(BaseSettings):

@@ -68,6 +68,7 @@ class VisualChannels(Node):
     """Of a cap with more than 16 channels, keeps those over the visual cortex."""
 
     name = "visual-channels"
+    category = "Spatial"
 
     def on_signal(self, signal: Signal) -> Iterator[Signal]:
         if len(signal.ch_names) > MANY_CHANNELS:
@@ -92,6 +93,7 @@ class SsvepClassifier(Learner):
     """Scores each trial, and the latest EEG ten times a second. Above 0 means a flicker rather than rest."""
 
     name = "ssvep-classifier"
+    category = "Learning"
 
     class Settings(_Trials):
         decoder: Literal["cca-riemann", "riemann", "csp-lda", "fbcca"] = "cca-riemann"

@@ -60,6 +60,7 @@ class Join(Node):
     """Gathers every player's epoch of each flash. It goes on without a player whose EEG stops, until it is back."""
 
     name = "join"
+    category = "Epochs"
     many = ("signal", "epochs", "events")
 
     class Settings(BaseSettings):
@@ -143,6 +144,7 @@ class TeamClassifier(FlashClassifier[TeamEpoch, Team]):
     """Gives each flash one log-likelihood ratio from all the players."""
 
     name = "team-classifier"
+    category = "Learning"
 
     class Settings(FlashClassifier.Settings):
         fusion: Fusion = "weighted"
