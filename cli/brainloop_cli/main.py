@@ -15,10 +15,7 @@ from brainloop_cli import commands
 BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
-def main() -> None:
-    for name in BLAS_THREADS:
-        os.environ.setdefault(name, "1")
-    logging.basicConfig(format="%(message)s")
+def application() -> typer.Typer:
     app = typer.Typer(
         help="Brain-computer interfaces, from amplifier to game.",
         no_args_is_help=True,
@@ -28,8 +25,15 @@ def main() -> None:
     )
     for module in pkgutil.iter_modules(commands.__path__):
         app.command(module.name)(import_module(f"{commands.__name__}.{module.name}").command)
+    return app
+
+
+def main() -> None:
+    for name in BLAS_THREADS:
+        os.environ.setdefault(name, "1")
+    logging.basicConfig(format="%(message)s")
     try:
-        app()
+        application()()
     except BrainloopError as error:
         print(error, file=sys.stderr)
         sys.exit(1)
