@@ -10,7 +10,7 @@ from brainloop.errors import BrainloopError
 from brainloop_processing.budget import Budget
 from brainloop_processing.items import Epoch, Event, Item, Notice, Signal
 from brainloop_processing.model import Model
-from brainloop_processing.node import Learner, Stateful
+from brainloop_processing.node import Learner, Node, Stateful
 from brainloop_processing.nodes.ends import Output, Source
 from brainloop_processing.probe import Probe
 from brainloop_processing.scenario import Scenario
@@ -58,6 +58,11 @@ class Graph:
         self._warn = warn
         self._learnt = wiring.from_learners()
         self._for_views = wiring.only_for_views()
+        self._learners = {name: node for name, node in self.nodes.items() if isinstance(node, Learner)}
+        self._outputs = {name for name, node in self.nodes.items() if isinstance(node, Output)}
+        self._handlers = {
+            (name, port): handler for name, node in self.nodes.items() for port, handler in _handlers(node).items()
+        }
         self._postponed: list[tuple[str, str, Item]] = []
 
     @classmethod
@@ -121,27 +126,28 @@ class Graph:
             yield from self._route(*delivery)
 
     def _route(self, name: str, port: str | None, item: Item | None) -> Iterator[Item]:
-        """Give a node an item, or with none tell it to finish, and pass on what it yields."""
-        node = self.nodes[name]
-        if name in self.errors and node.category == "View":
+        """Give a node an item, or with none tell it to finish, and pass on what it yields.
+
+        This runs for every node and block, and so looks up as little as it can.
+        """
+        if self.errors and name in self.errors and self.nodes[name].category == "View":
             return
-        if isinstance(item, Epoch) and isinstance(node, Learner) and not self.budget.has_room(node, item):
+        if name in self._learners and isinstance(item, Epoch) and not self.budget.has_room(self._learners[name], item):
             raise self.blame(name, "It has gathered all the epochs that fit. Train it sooner, or use shorter epochs.")
-        handler = node.finish if item is None else partial(getattr(node, f"on_{port}"), item)
-        is_main = name not in self._for_views
+        handler = self._handlers[name, port]
         try:
-            outputs: Iterable[Item] = self.probe.watch(name, handler) if self.probe else handler() or ()
-            if isinstance(node, Output) and item is not None:
+            outputs = self.probe.watch(name, partial(handler, item)) if self.probe else handler(item) or ()
+            if name in self._outputs and item is not None:
                 yield item
             for output in outputs:
                 self._charge(name, output)
-                if isinstance(output, Notice):
+                if output.kind == Notice.kind:
                     yield output  # Linked or not.
                 for receiver, its_port in self.wiring.links.get((name, output.kind), ()):
-                    if is_main and receiver in self._for_views:
+                    if receiver in self._for_views and name not in self._for_views:
                         self._postponed.append((receiver, its_port, output))
                         continue
-                    if self.on_example and name not in self._learnt and isinstance(self.nodes[receiver], Learner):
+                    if self.on_example and receiver in self._learners and name not in self._learnt:
                         self.on_example(receiver, its_port, output)
                     yield from self._route(receiver, its_port, output)
         except NodeError:
@@ -180,6 +186,11 @@ class Graph:
 
     def _stateful(self) -> list[tuple[str, Stateful]]:
         return [(name, node) for name, node in self.nodes.items() if isinstance(node, Stateful)]
+
+
+def _handlers(node: Node) -> dict[str | None, Callable[[Any], Iterable[Item] | None]]:
+    """By input, and under None what ends the stream."""
+    return {None: lambda _: node.finish(), **{port: getattr(node, f"on_{port}") for port in node.inputs()}}
 
 
 def _is_train(item: Item | None) -> bool:

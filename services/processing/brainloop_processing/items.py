@@ -41,6 +41,12 @@ class Signal(Item):
     def stop(self) -> int:
         return self.start + len(self.data)
 
+    def with_data(self, data: np.ndarray) -> "Signal":
+        """Like `dataclasses.replace`, which takes longer than filtering a block does."""
+        signal = object.__new__(Signal)
+        signal.__dict__.update(self.__dict__, data=data)
+        return signal
+
 
 @dataclass(frozen=True)
 class Event(Item):

@@ -13,7 +13,7 @@ from brainloop.journal import Journal
 from brainloop.messages import Event, Run, Samples, Stream, Trained
 from brainloop.service import Service
 from brainloop.settings import unknown
-from brainloop_processing import catalogue, items, translation
+from brainloop_processing import catalogue, iir, items, translation
 from brainloop_processing import scenario as scenarios
 from brainloop_processing.backlog import Backlog
 from brainloop_processing.graph import Graph
@@ -37,6 +37,7 @@ SLOW_IMPORTS = (
 def _prepare() -> None:
     for name in SLOW_IMPORTS:
         import_module(name)
+    iir.compile_kernel()
     catalogue.nodes()
     catalogue.scenarios()
 

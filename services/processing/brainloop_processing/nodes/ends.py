@@ -1,5 +1,6 @@
 """Where data enters and leaves a graph."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Self
@@ -47,6 +48,7 @@ class Source(Stateful):
         self._last = np.empty(0)
         self._started: np.ndarray | None = None
         self._next = 0
+        self._is_steady = False
 
     def on_events(self, event: Event) -> Iterator[Event]:
         yield replace(event, stream=self.settings.rename) if self.settings.rename else event
@@ -59,6 +61,10 @@ class Source(Stateful):
             self._last = np.full(len(self._picks), np.nan)
             self._level = np.zeros(len(self._picks))
             self._next = signal.start
+        if self._is_plain(signal):
+            self._next, self._last = signal.stop, signal.data[-1]
+            yield signal
+            return
         # Rows before `_next` were already seen. After a very long gap, only its end is filled in.
         start = max(self._next, signal.start - round(MAX_FILL_SECONDS * signal.sfreq))
         data = signal.data[max(start - signal.start, 0) :, self._picks].astype(float, order="C")
@@ -77,6 +83,19 @@ class Source(Stateful):
                 time=signal.time + (start - signal.start) * signal.period,
             )
 
+    def _is_plain(self, signal: Signal) -> bool:
+        """Nearly every live block needs nothing done to it."""
+        data = signal.data
+        return (
+            self._is_steady
+            and signal.start == self._next
+            and signal.ch_names == self.ch_names
+            and data.dtype == float
+            and len(data) > 0
+            and math.isfinite(data.sum())
+            and not signal.missing.any()
+        )
+
     def _share_of(self, ch_names: list[str]) -> list[str]:
         number, people = self.settings.share or (1, 1)
         size, spare = divmod(len(ch_names), people)
@@ -94,6 +113,7 @@ class Source(Stateful):
             self._level[channel] = data[bad[:, channel].argmin(), channel]
             self._started[channel] = True
         data -= self._level
+        self._is_steady = bool(self._started.all() and not self._level.any()) and not self.settings.rename
         if bad.any():
             last_good = np.maximum.accumulate(np.where(bad, 0, np.arange(1, len(data) + 1)[:, None]), axis=0)
             data = np.take_along_axis(np.vstack([self._last, data]), last_good, axis=0)

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from brainloop.errors import BrainloopError
 from brainloop.settings import BaseSettings
+from brainloop_processing import iir
 from brainloop_processing.history import LOOK_AHEAD, History
 from brainloop_processing.items import Signal
 from brainloop_processing.node import Node
@@ -33,7 +34,6 @@ class RunningFilter:
             raise BrainloopError(f"A filter at {np.min(edges):g} Hz is unstable at {sfreq:g} Hz. Raise its edge.")
         self._sos = signal.butter(order, edges, kind, fs=sfreq, output="sos")
         self._settled = signal.sosfilt_zi(self._sos)
-        self._sosfilt = signal.sosfilt
         self._state: np.ndarray | None = None
 
     def __call__(self, data: np.ndarray) -> np.ndarray:
@@ -41,9 +41,8 @@ class RunningFilter:
         if not len(data):
             return data
         if self._state is None:
-            self._state = self._settled[:, :, None] * data[0]
-        filtered, self._state = self._sosfilt(self._sos, data, axis=0, zi=self._state)
-        return filtered
+            self._state = np.ascontiguousarray(self._settled[:, :, None] * data[0], float)
+        return iir.run(self._sos, data, self._state)
 
 
 def _rising(band: tuple[float, float]) -> tuple[float, float]:
@@ -70,7 +69,7 @@ class _Filter(Node, ABC):
         data = signal.data
         for stage in self._stages:
             data = stage(data)
-        yield replace(signal, data=data)
+        yield signal.with_data(data)
 
 
 class Bandpass(_Filter):
