@@ -1,4 +1,4 @@
-import { disc, glow, noise, offscreen, ring } from "./paint.ts";
+import { disc, glow, noise, offscreen, ring } from "../../shell/paint.ts";
 
 const PLANET_RADIUS = 2400;
 

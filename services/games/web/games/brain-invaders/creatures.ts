@@ -1,6 +1,6 @@
 // The six species, drawn once for each colour and size so that a frame only copies pixels.
 
-import { disc, glow, offscreen, type Pen } from "./paint.ts";
+import { disc, glow, offscreen, type Pen } from "../../shell/paint.ts";
 import type { Colour } from "./scene.ts";
 
 /** Outlines are SVG paths within about 26 units of the centre. */

@@ -1,6 +1,6 @@
 // The cannon, its shot, and the marks on the target. `age` is seconds since the step began.
 
-import { clamp, CYAN, disc, easeOut, glow, GOLD, noise, type Pen, RED, ring, TURN, write } from "./paint.ts";
+import { clamp, CYAN, disc, easeOut, glow, GOLD, noise, type Pen, RED, ring, TURN, write } from "../../shell/paint.ts";
 import type { Point } from "./patterns.ts";
 
 export const CANNON: Point = { x: 0, y: 660 };

@@ -1,5 +1,5 @@
 import { ALIENS, PATTERNS, type PatternName, type Point } from "./patterns.ts";
-import { easeOut } from "./paint.ts";
+import { easeOut } from "../../shell/paint.ts";
 import type { Scene } from "./scene.ts";
 
 const REGROUP_SECONDS = 0.6;

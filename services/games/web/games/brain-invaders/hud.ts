@@ -1,6 +1,6 @@
 // The level, the score and the attempt markers, around the field.
 
-import { CYAN, disc, FAINT, GOLD, GREEN, type Pen, RED, ring, write } from "./paint.ts";
+import { CYAN, disc, FAINT, GOLD, GREEN, type Pen, RED, ring, write } from "../../shell/paint.ts";
 import type { Scene } from "./scene.ts";
 
 const LABEL = { size: 12, colour: FAINT, spacing: 2 };

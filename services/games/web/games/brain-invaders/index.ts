@@ -1,10 +1,10 @@
 import type { Frame, Game, Host } from "../../shell/game.ts";
+import { clamp, easeOut, type Pen } from "../../shell/paint.ts";
 import { paintBackdrop } from "./backdrop.ts";
 import { Creatures } from "./creatures.ts";
 import { bearing, CANNON, drawCannon, drawCueCircle, drawShot, drawTargetMarker } from "./effects.ts";
 import { Fleet } from "./fleet.ts";
 import { drawHud } from "./hud.ts";
-import { clamp, easeOut, type Pen } from "./paint.ts";
 import type { Point } from "./patterns.ts";
 import type { Flash, Scene } from "./scene.ts";
 import { drawBreak, drawSummary, drawTraining } from "./screens.ts";

@@ -1,7 +1,7 @@
 // What covers the field between levels and at the end. `age` is seconds since the step began.
 
 import { formatScore } from "./hud.ts";
-import { CYAN, easeOut, FAINT, GOLD, GREEN, INK, type Pen, RED, write } from "./paint.ts";
+import { CYAN, easeOut, FAINT, GOLD, GREEN, INK, type Pen, RED, write } from "../../shell/paint.ts";
 import type { Scene } from "./scene.ts";
 
 const CAPTION = { size: 20, colour: "#bcc4e4", weight: 400 };

@@ -1,6 +1,8 @@
 // The ship, its target and the three pads, in stage units with x = 0 in the middle and y = 0 at the top.
 
-import { clamp, CYAN, disc, FAINT, glow, GOLD, INK, noise, type Pen, RED, ring, TURN, write } from "../brain-invaders/paint.ts";
+import {
+  clamp, CYAN, disc, FAINT, glow, GOLD, INK, noise, type Pen, RED, ring, TURN, write,
+} from "../../shell/paint.ts";
 import type { Scene } from "./scene.ts";
 
 export const SHIP = { x: 0, y: 470 };

@@ -1,4 +1,4 @@
-import { disc, FAINT, GOLD, GREEN, type Pen, RED, ring, write } from "../brain-invaders/paint.ts";
+import { disc, FAINT, GOLD, GREEN, type Pen, RED, ring, write } from "../../shell/paint.ts";
 import type { Scene } from "./scene.ts";
 
 const EDGE = 505;

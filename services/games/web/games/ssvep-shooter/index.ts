@@ -1,5 +1,5 @@
 import type { Frame, Game, Host } from "../../shell/game.ts";
-import { clamp, FAINT, type Pen, write } from "../brain-invaders/paint.ts";
+import { clamp, FAINT, type Pen, write } from "../../shell/paint.ts";
 import { drawCue, drawPads, drawShip, drawSpace, drawTarget } from "./arena.ts";
 import { isLit } from "./flicker.ts";
 import { drawHud, message } from "./hud.ts";
