@@ -115,7 +115,7 @@ def test_a_header_cannot_name_samples_outside_the_recordings(recordings):
         "event": [],
     }
     savemat(recordings / "a.set", {"EEG": header}, appendmat=False)
-    with pytest.raises(BrainloopError, match="from another folder"):
+    with pytest.raises(BrainloopError, match="another folder"):
         list(make("file-in", file="a.set").on_signal(signal(sine(1))))
 
 

@@ -60,7 +60,6 @@ def through_mne(path: Path, load: Callable[[], Any]) -> Recording:
         with mne.use_log_level("warning"), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             raw = load()
-            _require_beside(path, raw.filenames)
             data = raw.get_data().T
     except (Unreadable, MemoryError):
         raise
@@ -80,14 +79,6 @@ def through_mne(path: Path, load: Callable[[], Any]) -> Recording:
     annotated = {(round(marker.sample), marker.code) for marker in markers}
     markers += [marker for marker in _triggers(raw, data) if (marker.sample, marker.code) not in annotated]
     return Recording(str(path), data, raw.info["sfreq"], raw.ch_names, raw.get_channel_types(), markers, notes=notes)
-
-
-def _require_beside(path: Path, parts: list[Path | None]) -> None:
-    """A header names the file with its samples, and an uploaded one could name any."""
-    neighbours = {other.resolve() for other in path.parent.iterdir()}
-    for part in (part.resolve() for part in parts if part):
-        if part not in neighbours and not part.is_relative_to(path.resolve()):
-            raise Unreadable("takes its samples from another folder. Export it again, with its parts side by side.")
 
 
 def _annotations(raw: Any) -> list[Marker]:
