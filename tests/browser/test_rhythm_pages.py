@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.image import imread
 from playwright.sync_api import expect
 from rhythm_recordings import feet_recording, imagery_recording
-from stacks import wait_until
+from stacks import receive_until, wait_until
 
+from brainloop.messages import Update
 from brainloop_processing import offline, scenario
 
 NO_WEBGL = """
@@ -35,11 +36,18 @@ def store(stack, name, recording, **settings):
 
 
 def play(stack, page, game, model=None, **settings):
-    page.set_viewport_size({"width": 640, "height": 360})
+    page.set_viewport_size({"width": 480, "height": 270})
     run = stack.start(game=game, model=model, seed=1, settings={"simulator.sfreq": 128, **settings})
     page.goto("/play")
     page.get_by_role("button", name="I understand").click()
     return run
+
+
+def wait_for_update(stack, part, beyond):
+    """Far cheaper than taking screenshots all the while."""
+    receive_until(
+        stack.bus("update"), lambda message: isinstance(message, Update) and abs(message.scene[part]) > beyond
+    )
 
 
 def middle_of(page, matches):
@@ -66,6 +74,7 @@ def test_the_graz_arrow_appears_over_the_cross(stack, page):
 def test_the_ball_turns_green_and_rolls_into_the_goal(stack, page):
     model = store(stack, "motor-imagery", imagery_recording(10, seed=1, response=3), decoder="laplacian-lda")
     play(stack, page, "handball", model, trials=40, **{"simulator.response": 3})
+    wait_for_update(stack, "ball", 0.3)
     wait_until(lambda: abs(middle_of(page, is_green)[0] - 0.5) > 0.15)
     expect(page.get_by_text("Goals: 1")).to_be_visible()
 
@@ -75,6 +84,7 @@ def test_the_ship_rises_after_a_movement(stack, page):
     expect(page.get_by_text("Lift the ship")).to_be_visible()
     grounded = wait_until(lambda: (y := middle_of(page, is_orange)[1]) > 0.6 and y)
     expect(page.get_by_text("Move your feet", exact=True)).to_be_visible()
+    wait_for_update(stack, "lift", 0.2)
     wait_until(lambda: middle_of(page, is_orange)[1] < grounded - 0.1)
 
 

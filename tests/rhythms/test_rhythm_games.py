@@ -12,8 +12,8 @@ from brainloop_games import graz
 from brainloop_games.games.handball import MONTAGE
 from brainloop_processing import offline, scenario
 
-FORCE = {"trials": 10, "free_flight": 0}
-FEEDBACK = {"baseline": 40, "blocks": 2, "block_seconds": 30}
+FORCE = {"trials": 10, "free_flight": 0, "simulator.sfreq": 128}
+FEEDBACK = {"baseline": 40, "blocks": 2, "block_seconds": 30, "simulator.sfreq": 128}
 
 
 def messages_until_the_end(bus):
