@@ -19,12 +19,12 @@ BRAINLOOP = str(Path(sys.executable).with_name("brainloop"))
 PATIENCE = 120
 
 
-def wait_until(condition, timeout=PATIENCE):
+def wait_until(condition, timeout=PATIENCE, every=0.02):
     """Returns the condition's first true value."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.02)
+        time.sleep(every)
     return value
 
 
@@ -69,7 +69,9 @@ class Stack:
         return response.json()["id"]
 
     def wait_for_run(self, run_id):
-        return wait_until(lambda: (run := self.api.get(f"/runs/{run_id}").json())["state"] != "running" and run, 280)
+        return wait_until(
+            lambda: (run := self.api.get(f"/runs/{run_id}").json())["state"] != "running" and run, 280, 0.1
+        )
 
     def play(self, game, **request):
         """A whole headless game's result."""

@@ -7,6 +7,7 @@ from collections.abc import AsyncGenerator
 from typing import Any
 
 import ezmsg.core as ez
+from ezmsg.core.graphserver import GraphService
 from ezmsg.sigproc.butterworthfilter import ButterworthFilter, ButterworthFilterSettings
 from ezmsg.util.messages.axisarray import AxisArray
 
@@ -41,8 +42,10 @@ class Subscriber(ez.Unit):
 if __name__ == "__main__":
     source, subscriber = Source(), Subscriber()
     band = ButterworthFilter(ButterworthFilterSettings(axis="time", order=4, cuton=1, cutoff=20, coef_type="sos"))
+    server = GraphService().create_server()
     ez.run(
         {"SOURCE": source, "FILTER": band, "SUBSCRIBER": subscriber},
         connections=((source.OUTPUT, band.INPUT_SIGNAL), (band.OUTPUT_SIGNAL, subscriber.INPUT)),
         process_components=(source, band, subscriber),
     )
+    server.stop()

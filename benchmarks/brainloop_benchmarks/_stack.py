@@ -1,5 +1,6 @@
 """A throwaway stack to measure."""
 
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,8 @@ from brainloop_cli.supervisor import Supervisor, local_config
 
 @contextmanager
 def scratch_stack() -> Iterator[Supervisor]:
+    # A benchmark must not take the ports of a stack that is in use.
+    os.environ.update(BRAINLOOP_BRIDGE="vrpn: off", BRAINLOOP_TCP_TAGGING="off")
     with TemporaryDirectory() as folder, Supervisor(local_config(None, None, Path(folder))) as stack:
         yield stack
 

@@ -94,7 +94,7 @@ def parallel_ports() -> Section:
 def brainflow_boards() -> Section:
     note = "It cannot search for boards. Name yours, as in --source brainflow --set brainflow.board=synthetic."
     if find_spec("brainflow") is None:
-        note = "Not installed. Add it with `pip install 'brainloop[brainflow]'`."
+        note = "Not installed. Add it with `pip install brainflow`."
     return Section("brainflow", "BrainFlow", notes=[note])
 
 

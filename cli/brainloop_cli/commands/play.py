@@ -1,6 +1,4 @@
 import json
-import sys
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -32,6 +30,7 @@ def command(
 ) -> None:
     """Play one game on a stack of its own, calibrating first if it must."""
     from brainloop_cli.supervisor import Supervisor, local_config, stop_on_signals
+    from brainloop_cli.watching import follow, open_browser
 
     sources: list[dict[str, Any]] = [{"driver": driver} for driver in source or ()]
     request: dict[str, Any] = {"game": game, "headless": headless, "seed": seed, "record": record}
@@ -51,8 +50,8 @@ def command(
             request["subject"] = _store_subject(stack.api, subject)
         run = stack.api.call("POST", "/runs", request | {"sources": sources})
         if not headless:
-            _open_browser(f"{stack.api.url}/play")
-        run = _follow(stack.api, run)
+            open_browser(f"{stack.api.url}/play")
+        run = follow(stack.api, run)
     if run["state"] != "finished":
         raise BrainloopError(run["error"] or "The game was stopped before its end.")
     result = {"game": game, "run": run["id"], "seed": run["seed"], **run["result"]}
@@ -83,25 +82,3 @@ def _store_subject(api: "Api", name: str) -> str:
     if {"name": name} not in api.call("GET", "/subjects"):
         api.call("PUT", f"/subjects/{quote(name)}", {})
     return name
-
-
-def _open_browser(url: str) -> None:
-    import subprocess
-
-    print(f"The game is at {url}", file=sys.stderr, flush=True)
-    if sys.stderr.isatty():
-        # In a process of its own, since a browser may print, or take over the terminal.
-        quiet = subprocess.DEVNULL
-        subprocess.Popen([sys.executable, "-m", "webbrowser", url], stdin=quiet, stdout=quiet, stderr=quiet)
-
-
-def _follow(api: "Api", run: dict[str, Any]) -> dict[str, Any]:
-    from brainloop_cli.progress import progress_bar
-
-    with progress_bar("Starting") as bar:
-        while run["state"] == "running":
-            time.sleep(0.1)
-            run = api.call("GET", f"/runs/{run['id']}")
-            if run["progress"]:
-                bar.show(**run["progress"])
-    return run

@@ -83,15 +83,15 @@ def _request(source: str, settings: dict[str, Any], headless: bool) -> dict[str,
 
 def _flash(stack: "Supervisor", request: dict[str, Any], display: str | None) -> tuple[dict[str, Any], list["Message"]]:
     from brainloop.client import Bus
-    from brainloop_cli.commands.play import _follow, _open_browser
+    from brainloop_cli.watching import follow, open_browser
 
     with Bus(str(stack.config.bus), name="timing") as bus:
         bus.subscribe("event.p1", "timing.p1")
         run = stack.api.call("POST", "/runs", request)
         if not request["headless"]:
             print(GUIDE, file=sys.stderr)
-            _open_browser(f"{stack.api.url}/play" + (f"?display={quote(display)}" if display else ""))
-        run = _follow(stack.api, run)
+            open_browser(f"{stack.api.url}/play" + (f"?display={quote(display)}" if display else ""))
+        run = follow(stack.api, run)
         if run["state"] != "finished":
             raise BrainloopError(run["error"] or "The check was stopped before its end.")
         bus.settle(["tagging"])

@@ -4,6 +4,8 @@ from brainloop.client import Bus
 from brainloop.messages import Run
 
 STEP_SECONDS = 0.125
+LONGEST_STEP_SECONDS = 2.0
+"""Samples reach processing ahead of their events by up to a step, and nodes wait only so long for an event."""
 
 
 class RealClock:
@@ -48,7 +50,7 @@ class VirtualClock(RealClock):
 
     def move_to(self, time: float) -> None:
         while self._now < time:
-            self._now = min(time, self._now + 30)  # Short enough that no queue overflows.
+            self._now = min(time, self._now + LONGEST_STEP_SECONDS)
             self._more = self._bus.request(self._run.sources[0].service, "advance", until=self._now, timeout=120)
             self._bus.settle(self._run.followers)
 

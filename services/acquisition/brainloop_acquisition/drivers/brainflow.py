@@ -121,9 +121,7 @@ def _library() -> Any:
         board_shim.files = lambda _: files("brainflow")
         board_shim.BoardShim.disable_board_logger()
     except (ImportError, OSError) as error:
-        raise BrainloopError(
-            f"BrainFlow cannot be loaded ({error}). Add it with `pip install 'brainloop[brainflow]'`."
-        ) from error
+        raise BrainloopError(f"BrainFlow cannot be loaded ({error}). Add it with `pip install brainflow`.") from error
     return board_shim
 
 
