@@ -11,7 +11,7 @@ from brainloop import Code, Stim
 from brainloop.errors import BrainloopError
 from brainloop_processing import offline, scenario
 from brainloop_processing.graph import Graph
-from brainloop_processing.items import Control, Score
+from brainloop_processing.items import Control, Event, Score, Signal
 from brainloop_processing.model import Model
 from brainloop_processing.ssvep import spectra
 from brainloop_processing.ssvep.csp_lda import outliers
@@ -139,6 +139,25 @@ def test_settings_that_do_not_fit_are_named(settings, complaint):
     untold = [replace(marker, data={}) for marker in calibration().markers]
     with pytest.raises(BrainloopError, match=complaint):
         train(replace(calibration(), markers=untold), **settings)
+
+
+def test_a_label_waits_for_its_stimulus_while_the_eeg_runs_a_whole_trial_ahead():
+    graph, eeg = Graph.from_model(model(), {}), later().data
+
+    def signal(start, stop):
+        return Signal(
+            eeg[start * 256 : stop * 256],
+            start * 256,
+            256,
+            CHANNELS,
+            np.zeros((stop - start) * 256),
+            time=start,
+            period=1 / 256,
+        )
+
+    label, stimulus = Event(LABELS[1], 1.0, 1.0), Event(Code.VISUAL_STIMULATION_START, 2.0, 2.0)
+    items = [item for fed in (signal(0, 8), label, signal(8, 9), stimulus) for item in graph.feed(fed)]
+    assert [(item.event.code, item.event.onset) for item in items if isinstance(item, Score)] == [(LABELS[1], 2.0)]
 
 
 def test_a_rejected_trial_is_not_learnt():

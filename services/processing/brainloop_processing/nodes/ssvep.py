@@ -31,6 +31,8 @@ SAME_FREQUENCY = 0.01
 MIN_TRIALS = 2
 STEP_SECONDS = 0.1
 MANY_CHANNELS = 16
+LABEL_LEAD_SECONDS = 10
+"""Longer than a trial, by which the EEG may run ahead of its events in virtual time."""
 
 
 def _distinct(frequencies: list[float]) -> list[float]:
@@ -86,7 +88,9 @@ class SsvepEpochs(Epochs):
     Settings = _Trials  # type: ignore[assignment]
 
     def __init__(self, settings: Any) -> None:
-        super().__init__(Epochs.Settings(labels=settings.labels, window=settings.window, sfreq=SFREQ, label_lead=5))
+        super().__init__(
+            Epochs.Settings(labels=settings.labels, window=settings.window, sfreq=SFREQ, label_lead=LABEL_LEAD_SECONDS)
+        )
 
 
 class SsvepClassifier(Learner):
