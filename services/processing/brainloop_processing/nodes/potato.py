@@ -24,6 +24,7 @@ RESUME_AFTER_WINDOWS = 4
 RELEARN_AFTER_WINDOWS = 120
 """A change that lasts is the new normal, or a shifted electrode would pause the game for ever."""
 LEAST_SPREAD = 0.02
+GONE_AFTER_SECONDS = 5.0
 
 
 class Region:
@@ -60,6 +61,7 @@ class Potato(Node):
 
     name = "potato"
     category = "Output"
+    optional = many = ("partners",)
 
     class Settings(BaseSettings):
         action: Literal["ignore", "report", "pause"] = "report"
@@ -75,11 +77,20 @@ class Potato(Node):
         self._lasted = 0
         self._holding: bool | None = None
         """Unknown at first: a hold from before a crash has to be ended too."""
+        self._latest: Signal | None = None
 
     def on_signal(self, signal: Signal) -> Iterator[Notice]:
+        self._latest = signal
         if self.settings.action != "ignore":
             for window in self._windows.on_signal(signal):
                 yield from self._watch(window, signal.stream)
+
+    def on_partners(self, signal: Signal) -> Iterator[Notice]:
+        """Their EEG only tells the time: a player who is gone must not leave the others' game paused."""
+        if self._holding and (own := self._latest):
+            silence = signal.time - (own.time + len(own.data) * own.period)
+            if silence > GONE_AFTER_SECONDS:
+                yield self._hold(own.stream, False)
 
     def _watch(self, window: Window, stream: str) -> Iterator[Notice]:
         matrix = riemann.covariances(window.data * 1e6)  # In volts, the floor on variances would matter.
@@ -100,6 +111,9 @@ class Potato(Node):
         yield Notice(Artefact(stream=stream, time=window.time, z=z, present=present))
         wait = PAUSE_AFTER_WINDOWS if present else RESUME_AFTER_WINDOWS
         if self.settings.action == "pause" and present != self._holding and self._lasted >= wait:
-            self._holding = present
-            reason = f"The EEG of {stream} is disturbed. Sit still and relax your face; play goes on by itself."
-            yield Notice(Hold(key=f"artefact.{stream}", reason=reason if present else None))
+            yield self._hold(stream, present)
+
+    def _hold(self, stream: str, holding: bool) -> Notice:
+        self._holding = holding
+        reason = f"The EEG of {stream} is disturbed. Sit still and relax your face; play goes on by itself."
+        return Notice(Hold(key=f"artefact.{stream}", reason=reason if holding else None))

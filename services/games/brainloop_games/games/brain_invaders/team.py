@@ -30,7 +30,7 @@ def scenario(players: int, split: bool | list[list[str]]) -> dict[str, Any]:
         if split:
             channels = {"channels": split[number - 1]} if isinstance(split, list) else {"share": [number, players]}
             source = {"stream": "p1", "rename": stream, **channels}
-        nodes |= _player(stream, source)
+        nodes |= _player(stream, source, [f"decimate-{other}" for other in streams if other != stream])
     epochs, signals, potatoes = (
         [f"{name}-{stream}" for stream in streams] for name in ("epochs", "decimate", "potato")
     )
@@ -55,7 +55,7 @@ def prepare(stage: Stage, players: int) -> None:
     stage.ignored_holds |= {f"amplifier-{source.stream}" for source in stage.run.sources}
 
 
-def _player(stream: str, source: dict[str, Any]) -> dict[str, Any]:
+def _player(stream: str, source: dict[str, Any], partners: list[str]) -> dict[str, Any]:
     eeg, filtered, decimated = (f"{name}-{stream}" for name in ("eeg", "filter", "decimate"))
     cutting = {"labels": ["Target", "NonTarget"], "window": "$window", "sfreq": 128}
     return {
@@ -63,7 +63,7 @@ def _player(stream: str, source: dict[str, Any]) -> dict[str, Any]:
         filtered: _node("erp-bandpass", {"band": "$band"}, signal=eeg),
         decimated: _node("decimate", {"sfreq": 128, "antialias": False}, signal=filtered),
         f"epochs-{stream}": _node("epochs", cutting, signal=decimated, events=eeg),
-        f"potato-{stream}": _node("potato", {"action": "$artefacts"}, signal=decimated),
+        f"potato-{stream}": _node("potato", {"action": "$artefacts"}, signal=decimated, partners=partners),
     }
 
 
