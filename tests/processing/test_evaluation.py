@@ -43,12 +43,14 @@ def test_every_split_is_run_for_every_decoder(result):
 def test_the_report_loads_nothing_and_keeps_names_as_text(result):
     page = render(result)
     assert page.count('src="data:image/svg+xml') == page.count("src=") == 3 + 3 + 1 + 3
+    assert "are estimates" in page
     assert "<b>" not in page and "&lt;b&gt;$x^" in page
 
 
 def test_without_a_response_every_split_is_chance():
     files = [person(f"ann-{seed}", seed, 30, response=0) for seed in (1, 2)]
-    summary = evaluate(P300, files, {"decoder": "toeplitz-lda"}, jobs=1)["summary"]
+    names = ["within-run", "cross-session"]
+    summary = evaluate(P300, files, {"decoder": "toeplitz-lda"}, split_names=names, jobs=1)["summary"]
     assert [row["auc"] for row in summary] == pytest.approx([0.5, 0.5], abs=0.12)
 
 

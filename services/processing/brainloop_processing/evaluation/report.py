@@ -21,19 +21,24 @@ th, td { padding: .2em 1.2em .2em 0; text-align: left; border-bottom: 1px solid 
 img { width: 385px; max-width: 100% }
 summary { cursor: pointer; margin-top: 1.5em }
 """
+RESAMPLED = (
+    "<p>These selections, and the bits a minute above, are estimates: each flash's score is drawn from the test's real "
+    "scores of its class. Lapses of attention that last, and pauses between selections, are not in them.</p>"
+)
 
 
 def render(result: dict[str, Any]) -> str:
     """`result` is what `evaluate` returned, or that read back from JSON."""
     title = escape(f"Evaluation of {result['scenario']}")
     curves: Lines = {name: _series(points, "n_train", "auc") for name, points in result["learning_curves"].items()}
+    selections = _by_split(result, "by_repetitions", "Repetitions", "Selections right")
     parts = [
         f"<h1>{title}</h1><p>Settings: <code>{escape(json.dumps(result['settings']))}</code></p>",
         *(f"<p><strong>Left out:</strong> {escape(note)}</p>" for note in result["notes"]),
         _table(tables.files(result)),
         _table(tables.summary(result)),
         _section("ROC curves", _by_split(result, "roc", "False positive rate", "True positive rate")),
-        _section("Accuracy by repetitions", _by_split(result, "by_repetitions", "Repetitions", "Selections right")),
+        _section("Accuracy by repetitions", selections and [RESAMPLED, *selections]),
         _section("Learning curves", [_plot("Mean over files", curves, "Training trials", "AUC")] if curves else []),
         _section("Event-related potentials", _responses(result)),
         *map(_table, tables.matrices(result)),
@@ -54,7 +59,7 @@ def _by_split(result: dict[str, Any], key: str, x_label: str, y_label: str) -> l
         if key in row:
             line = (ROC_POINTS.tolist(), row[key]) if key == "roc" else _series(row[key], "repetitions", "accuracy")
             plots.setdefault(row["split"], {})[row["decoder"]] = line
-    return [_plot(split, lines, x_label, y_label) for split, lines in plots.items()]
+    return [_plot(split, lines, x_label, y_label, ylim=(0, 1.02)) for split, lines in plots.items()]
 
 
 def _responses(result: dict[str, Any]) -> list[str]:
@@ -76,7 +81,7 @@ def _table(table: tables.Table) -> str:
     return _section(table.title, [f"<table><tr>{head}</tr>{rows}</table>"] if rows else [])
 
 
-def _plot(title: str, lines: Lines, x_label: str, y_label: str) -> str:
+def _plot(title: str, lines: Lines, x_label: str, y_label: str, ylim: tuple[float, float] | None = None) -> str:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -85,9 +90,10 @@ def _plot(title: str, lines: Lines, x_label: str, y_label: str) -> str:
     with rc_context({"svg.fonttype": "none", "text.parse_math": False, "font.size": 9}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure(figsize=(4.2, 3.2))
-        axes = figure.add_axes((0.15, 0.15, 0.82, 0.76), title=title, xlabel=x_label, ylabel=y_label)
+        axes = figure.add_axes((0.17, 0.15, 0.8, 0.76), title=title, xlabel=x_label, ylabel=y_label)
         for label, (x, y) in lines.items():
             axes.plot(x, y, label=label, marker="." if len(x) <= 12 else None, linewidth=1.3)
+        axes.set_ylim(ylim)
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(frameon=False, fontsize=8)
         figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
