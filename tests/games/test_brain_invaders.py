@@ -11,6 +11,10 @@ from brainloop.messages import Display, Hold, Outcome, Schedule
 from brainloop_games.games.brain_invaders import team
 from brainloop_games.games.brain_invaders.levels import LEVELS
 from brainloop_games.oddball import Timing, draw_groups
+from brainloop_processing import offline, scenario
+from brainloop_recordings import read
+
+QUICK = {"decoder": "toeplitz-lda", "simulator.sfreq": 128, "simulator.channels": ["Cz", "Pz", "P7", "P8"]}
 
 
 def test_each_alien_flashes_twice_and_no_two_share_both_groups():
@@ -43,8 +47,8 @@ def test_a_whole_game_from_the_command_line(cli):
 
 def test_with_no_response_play_is_chance_and_eight_misses_lose(stack):
     bus = stack.bus("schedule", "outcome")
-    settings = {"simulator.response": 0, "simulator.sfreq": 128, "calibration_repetitions": 12, "decoder": "xdawn-lda"}
-    result = stack.play("brain-invaders", seed=1, settings=settings)
+    settings = QUICK | {"simulator.response": 0, "calibration_repetitions": 12}
+    result = stack.play("brain-invaders", seed=1, settings=settings, record=False)
     assert result["success_rate"] <= 4 / 12  # Chance is 1/12.
     schedules = of_type(Schedule, receive_until(bus, lambda message: isinstance(message, Outcome)))
     breaks = [schedule for schedule in schedules if schedule.scene["step"] == "break"][-12:]
@@ -54,7 +58,7 @@ def test_with_no_response_play_is_chance_and_eight_misses_lose(stack):
 
 
 def test_adaptive_mode_needs_no_calibration_and_a_seed_repeats_it(stack):
-    request = {"seed": 5, "settings": {"mode": "adaptive", "levels": 6}}
+    request = {"seed": 5, "settings": {"mode": "adaptive", "levels": 3, "simulator.sfreq": 128}}
     first = stack.play("brain-invaders", **request)
     bus = stack.bus("schedule", "outcome")
     assert stack.play("brain-invaders", **request) == first
@@ -87,20 +91,25 @@ def test_nothing_flashes_until_a_renderer_is_ready(stack):
     assert all(schedule.paused and not schedule.cues for schedule in waiting)
 
 
-def play_recording(cli, train, test):
-    cli("train", "p300", train, "--out", "m")
+def model_of(file):
+    return offline.train(scenario.load("p300"), {}, [read(file)])
+
+
+def test_a_game_on_a_recording_ends_when_it_does(cli, p300_files, tmp_path):
+    train, test = p300_files
+    model_of(train).save(tmp_path / "m")
     done = cli("play", "brain-invaders", "--headless", "--json", "--recording", test, "--model", "m")
-    return json.loads(done.stdout)
-
-
-def test_a_game_on_a_recording_ends_when_it_does(cli, p300_files):
-    result = play_recording(cli, *p300_files)
+    result = json.loads(done.stdout)
     assert 3 <= len(result["repetitions"]) < 12
     assert sum(count or 3 for count in result["repetitions"]) <= 12
 
 
-def test_a_game_on_human_eeg(cli, shared_data):
-    result = play_recording(cli, *(shared_data / f"p300/invaders2012-{part}_raw.fif" for part in ("train", "test")))
+def test_a_game_on_human_eeg(stack, shared_data):
+    train, test = (shared_data / f"p300/invaders2012-{part}_raw.fif" for part in ("train", "test"))
+    stack.api.put("/models/invaders2012", content=model_of(train).to_bytes()).raise_for_status()
+    stack.api.put(f"/recordings/{test.name}", content=test.read_bytes()).raise_for_status()
+    sources = [{"driver": "replay", "settings": {"file": test.name}}]
+    result = stack.play("brain-invaders", model="invaders2012", sources=sources, record=False)
     assert result["success_rate"] >= 0.75
 
 
@@ -117,8 +126,8 @@ def test_flashes_land_on_frames_with_the_papers_timing(stack):
 
 def test_two_players_need_fewer_repetitions_than_either_alone(stack):
     def spent(**settings):
-        settings |= {"decoder": "toeplitz-lda", "calibration_repetitions": 20, "simulator.sfreq": 128}
-        return [count or 8 for count in stack.play("brain-invaders", settings=settings)["repetitions"]]
+        settings |= QUICK | {"calibration_repetitions": 20}
+        return [count or 8 for count in stack.play("brain-invaders", settings=settings, record=False)["repetitions"]]
 
     together = spent(players=2)
     assert len(together) == 9
@@ -133,12 +142,13 @@ def test_a_teams_gaps_are_the_papers():
 
 def test_a_split_amplifier_and_a_cannon_that_waits_for_confidence(stack):
     settings = {"players": 2, "split": [["Pz", "P7"], ["Cz", "P8"]], "levels": 1, "calibration_repetitions": 8}
-    (repetitions,) = stack.play("brain-invaders", settings=settings | {"confidence": 1})["repetitions"]
+    (repetitions,) = stack.play("brain-invaders", settings=QUICK | settings | {"confidence": 1})["repetitions"]
     assert repetitions > 8
 
 
 def test_a_model_of_one_player_is_refused_for_two(stack):
-    alone = stack.start(game="brain-invaders", headless=True, settings={"levels": 0, "calibration_repetitions": 2})
+    settings = QUICK | {"levels": 0, "calibration_repetitions": 2}
+    alone = stack.start(game="brain-invaders", headless=True, settings=settings)
     model = stack.wait_for_run(alone)["model"]
     run = stack.wait_for_run(stack.start(game="brain-invaders", headless=True, model=model, settings={"players": 2}))
     assert "for 1 of 2 players" in run["error"]

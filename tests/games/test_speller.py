@@ -10,19 +10,21 @@ from brainloop.messages import Outcome
 from brainloop.settings import validate
 from brainloop_games.games.speller.game import CONFIDENCE, Speller
 from brainloop_games.games.speller.matrix import BACKSPACE, WRITING, Matrix
+from brainloop_processing import offline, scenario
+from brainloop_recordings import read
 
 QUICK = {"decoder": "toeplitz-lda", "calibration_repetitions": 15, "simulator.sfreq": 128}
 
 
 def play(stack, topics, **settings):
     bus = stack.bus(*topics, "outcome")
-    result = stack.play("speller", settings=QUICK | settings)
+    result = stack.play("speller", settings=QUICK | settings, record=False)
     return result, receive_until(bus, lambda message: isinstance(message, Outcome))
 
 
 def test_the_default_game_spells_its_text_and_stops_when_sure(stack):
     bus = stack.bus("decision", "outcome")
-    result = stack.play("speller")
+    result = stack.play("speller", record=False)
     assert result["success_rate"] >= 0.9 and len(result["text"]) == len("HELLO BRAINLOOP")
     assert np.mean(result["repetitions"]) < 8
     decisions = of_type(Decision, receive_until(bus, lambda message: isinstance(message, Outcome)))
@@ -97,8 +99,17 @@ def test_slips_in_settings_are_explained(settings, sentence):
         validate(Speller.Settings, settings, "speller")
 
 
-def test_a_bci2000_run_is_spelt_from_another(cli, shared_data):
-    cli("train", "p300", shared_data / "speller/eeg3_1.dat", "--out", "m")
+def test_a_games_own_recording_is_spelt_and_played_again(stack, cli):
+    settings = {"text": "HI", "decoder": "toeplitz-lda", "calibration_repetitions": 10}
+    simulator = {"simulator.sfreq": 128, "simulator.response": 3}
+    run = stack.wait_for_run(stack.start(game="speller", headless=True, settings=settings | simulator))
+    assert cli("spell", stack.config.data / "recordings" / run["recording"], "--calibrate", "2").stdout == "HI\n"
+    sources = [{"driver": "replay", "settings": {"file": run["recording"]}}]
+    assert stack.play("speller", sources=sources, settings=settings, record=False)["text"] == "HI"
+
+
+def test_a_bci2000_run_is_spelt_from_another(cli, shared_data, tmp_path):
+    offline.train(scenario.load("p300"), {}, [read(shared_data / "speller/eeg3_1.dat")]).save(tmp_path / "m")
     assert cli("spell", shared_data / "speller/eeg3_2.dat", "--model", "m").stdout == "6MK?\n"
 
 

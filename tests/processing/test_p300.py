@@ -21,6 +21,11 @@ def values(items):
     return [item.score for item in items if isinstance(item, Score)]
 
 
+def opening(recording, repetitions):
+    markers = recording.markers[: 14 * repetitions]
+    return replace(recording, markers=markers, data=recording.data[: round(markers[-1].sample + recording.sfreq)])
+
+
 def swap_labels(recording, first=0):
     markers = [replace(marker, name=SWAPPED.get(marker.name, marker.name)) for marker in recording.markers]
     return replace(recording, markers=recording.markers[:first] + markers[first:])
@@ -28,8 +33,9 @@ def swap_labels(recording, first=0):
 
 @pytest.mark.parametrize("chunk_size", [7, 32, 10**6])
 def test_chunking_changes_nothing(p300_model, p300_test, chunk_size):
-    chunked = values(offline.run(Graph.from_model(p300_model, {}), p300_test, chunk_size))
-    np.testing.assert_allclose(chunked, values(offline.predict(p300_model, p300_test)), atol=1e-8)
+    short = opening(p300_test, 4)
+    chunked = values(offline.run(Graph.from_model(p300_model, {}), short, chunk_size))
+    np.testing.assert_allclose(chunked, values(offline.predict(p300_model, short)), atol=1e-8)
 
 
 def test_the_filter_equals_scipy_and_starts_settled():
@@ -76,7 +82,7 @@ def test_adaptation_learns_a_repetition_only_after_deciding_it(p300_model, p300_
     def adapt(recording):
         return values(offline.run(Graph.from_model(p300_model, {"mode": "adaptive"}), recording))
 
-    short = replace(p300_test, markers=p300_test.markers[: 14 * 5])
+    short = opening(p300_test, 5)
     honest, misled = adapt(short), adapt(swap_labels(short, first=14 * 3))
     assert honest[: 12 * 4] == misled[: 12 * 4]
     assert honest[12 * 4 :] != misled[12 * 4 :]
@@ -87,7 +93,7 @@ def test_catching_up_skips_fits_and_changes_nothing_after_it(p300_model, p300_te
         graph = Graph.from_model(p300_model, {"mode": "adaptive"})
         classifier, items = graph.nodes["classifier"], []
         classifier.catching_up = muted_decisions > 0
-        for item in offline.run(graph, replace(p300_test, markers=p300_test.markers[: 14 * 5])):
+        for item in offline.run(graph, opening(p300_test, 5)):
             items.append(item)
             classifier.catching_up = sum(isinstance(done, Decision) for done in items) < muted_decisions
         return values(items)
@@ -138,7 +144,8 @@ def test_a_label_and_its_stimulus_make_one_epoch_even_after_their_samples(items)
 
 def test_an_openvibe_run_has_one_row_a_flash(shared_data):
     recording = read(shared_data / "speller/openvibe-7x7.gdf")
-    assert len(offline.predict(offline.train(scenario.load("p300"), {}, [recording]), recording)) == 700
+    model = offline.train(scenario.load("p300"), {"decoder": "toeplitz-lda"}, [recording])
+    assert len(offline.predict(model, recording)) == 700
 
 
 def test_evidence_is_summed_until_the_next_trial():
