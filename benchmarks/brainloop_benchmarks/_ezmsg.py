@@ -42,10 +42,13 @@ class Subscriber(ez.Unit):
 if __name__ == "__main__":
     source, subscriber = Source(), Subscriber()
     band = ButterworthFilter(ButterworthFilterSettings(axis="time", order=4, cuton=1, cutoff=20, coef_type="sos"))
-    server = GraphService().create_server()
-    ez.run(
-        {"SOURCE": source, "FILTER": band, "SUBSCRIBER": subscriber},
-        connections=((source.OUTPUT, band.INPUT_SIGNAL), (band.OUTPUT_SIGNAL, subscriber.INPUT)),
-        process_components=(source, band, subscriber),
-    )
-    server.stop()
+    server = GraphService().create_server()  # On a free port, so that it never joins one that is already running.
+    try:
+        ez.run(
+            {"SOURCE": source, "FILTER": band, "SUBSCRIBER": subscriber},
+            connections=((source.OUTPUT, band.INPUT_SIGNAL), (band.OUTPUT_SIGNAL, subscriber.INPUT)),
+            process_components=(source, band, subscriber),
+            graph_address=server.address,
+        )
+    finally:
+        server.stop()

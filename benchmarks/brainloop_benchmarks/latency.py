@@ -6,7 +6,6 @@ publishes it until the subscriber holds all of it filtered.
 
 import json
 import multiprocessing
-import os
 import subprocess
 import sys
 import time
@@ -18,7 +17,6 @@ import numpy as np
 from brainloop import BrainloopError, Bus, Samples, Stream
 from brainloop_benchmarks._rig import extra, rig
 from brainloop_cli.progress import progress_bar
-from brainloop_cli.supervisor import local_config
 
 RUNS = 5
 SFREQ, BLOCK, CHANNELS = 512, 32, 16
@@ -93,10 +91,8 @@ def _publish(address: str, run: str, results: Any) -> None:
 
 
 def _ezmsg() -> np.ndarray:
-    # A port of its own, so that it never joins a graph server that is already running.
-    environment = os.environ | {"EZMSG_GRAPHSERVER_ADDR": f"127.0.0.1:{local_config(None, None, None).http_port}"}
     command = [sys.executable, "-m", "brainloop_benchmarks._ezmsg"]
-    done = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=300)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     if done.returncode or not done.stdout:
         raise BrainloopError(f"ezmsg failed: {done.stderr[-1000:]}")
     return np.array(json.loads(done.stdout))

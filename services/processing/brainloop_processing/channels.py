@@ -22,6 +22,6 @@ def pick(wanted: list[str], available: list[str]) -> list[int]:
     if absent := [name for name in wanted if canonical(name) not in positions]:
         raise BrainloopError(
             f"The EEG lacks the channel{'s' * (len(absent) > 1)} {', '.join(absent)}; it has {', '.join(available)}. "
-            "Train with `channels` set to the ones that all the EEG has."
+            "Set `channels` to ones that all the EEG has, and train again if there is a model."
         )
     return [exact.get(name, positions[canonical(name)]) for name in wanted]
