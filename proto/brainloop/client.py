@@ -17,6 +17,7 @@ from brainloop import wire
 from brainloop.address import Address
 from brainloop.clock import Clock
 from brainloop.errors import BrainloopError, Malformed, NoAnswer
+from brainloop.frames import readable, receive, send
 from brainloop.history import History
 from brainloop.keys import ROLES, Key, permits
 from brainloop.messages import Message, Reply, Request, Stream
@@ -93,12 +94,12 @@ class Bus:
         with self._sending:
             frames = wire.encode(message, self.id, self._sent[topic] + 1)
             self._sent[topic] += 1
-            if self.history is not None:
-                self.history.add(topic, self._sent[topic], frames)
             try:
-                self._out.send_multipart(frames, zmq.DONTWAIT)
+                send(self._out, frames)
             except zmq.Again:
                 log.warning("The bus is out of reach; dropped a message on %s.", topic)
+            if self.history is not None:
+                self.history.add(topic, self._sent[topic], frames)
 
     def receive(self, timeout: float | None = None) -> Message | None:
         """The next message, or None after `timeout` seconds."""
@@ -199,8 +200,8 @@ class Bus:
         return None
 
     def _frames(self, deadline: float | None) -> list[bytes] | None:
-        wait = None if deadline is None else math.ceil(max(0, deadline - time.monotonic()) * 1000)
-        return self._in.recv_multipart() if self._in.poll(wait) else None
+        wait = -1 if deadline is None else math.ceil(max(0, deadline - time.monotonic()) * 1000)
+        return [frame.bytes for frame in receive(self._in)] if readable([self._in], wait) else None
 
     def _decode(self, frames: list[bytes]) -> Message | None:
         if frames[0].startswith(b"sync."):

@@ -10,6 +10,7 @@ from brainloop import wire
 from brainloop.client import configure_socket
 from brainloop.config import Config
 from brainloop.errors import BrainloopError, Malformed
+from brainloop.frames import readable, receive, send
 from brainloop.keyring import Keyring
 from brainloop.keys import GAME_TOPICS, permits
 from brainloop_bus.access import AllowList
@@ -35,19 +36,17 @@ class Broker:
             raise
 
     def serve(self, stopping: threading.Event) -> None:
-        poller = zmq.Poller()
-        for socket in (self._clock, self._out, self._games):
-            poller.register(socket, zmq.POLLIN)
+        sockets = [self._clock, self._out, self._games]
         opens = time.monotonic() + HEAD_START_SECONDS
         while time.monotonic() < opens:
-            self._handle(poller.poll(20))
-        poller.register(self._in, zmq.POLLIN)
+            self._handle(readable(sockets, 20))
+        sockets.append(self._in)
         while not stopping.is_set():
-            self._handle(poller.poll(250))
+            self._handle(readable(sockets, 250))
         self._close()
 
-    def _handle(self, ready: list[tuple[zmq.Socket, int]]) -> None:
-        for socket, _ in ready:
+    def _handle(self, ready: list[zmq.Socket]) -> None:
+        for socket in ready:
             if socket is self._in:
                 self._forward()
             elif socket is self._clock:
@@ -56,12 +55,12 @@ class Broker:
                 self._confirm(socket)
 
     def _forward(self) -> None:
-        frames = self._in.recv_multipart(copy=False)
+        frames = receive(self._in)
         topic = frames[0].bytes
         if self._allowed is None or permits(self._allowed.role(frames[0]).writes, topic):
-            self._out.send_multipart(frames, copy=False)
+            send(self._out, frames)
             if permits(GAME_TOPICS, topic):
-                self._games.send_multipart(frames, copy=False)
+                send(self._games, frames)
 
     def _confirm(self, socket: zmq.Socket) -> None:
         # Subscriptions arrive in order, so the ones before this are in force.

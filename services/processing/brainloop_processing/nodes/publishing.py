@@ -13,7 +13,7 @@ from brainloop_processing.nodes.views import Quota
 
 MARK = "from_scenario"
 TAGS_A_SECOND = 100
-BLOCK_SECONDS = 1 / 32
+BLOCK_SECONDS = 1 / 16
 
 
 class BusOut(Node):
