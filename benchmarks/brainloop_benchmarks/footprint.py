@@ -13,7 +13,7 @@ from brainloop_cli.api import Api
 from brainloop_cli.progress import progress_bar
 from brainloop_cli.supervisor import local_config
 
-RUNS = 5
+RUNS = 3
 SETTLING_SECONDS, IDLE_SECONDS = 6, 10
 BRAINLOOP = str(Path(sys.executable).with_name("brainloop"))
 

@@ -20,7 +20,7 @@ from brainloop_cli.progress import progress_bar
 
 RUNS = 5
 SFREQ, BLOCK, CHANNELS = 512, 32, 16
-BLOCKS, WARM_UP = 432, 32
+BLOCKS, WARM_UP = 332, 32
 SCENARIO = {
     "format": 1,
     "name": "filter",

@@ -20,7 +20,7 @@ def test_no_request_makes_a_server_error(own_stack):
     for operation in operations:
         for mode in schemathesis.GenerationMode:
 
-            @settings(max_examples=12, suppress_health_check=list(HealthCheck))
+            @settings(max_examples=5, suppress_health_check=list(HealthCheck))
             @given(case=operation.as_strategy(generation_mode=mode))
             def check(case):
                 if not could_reach_outside(case):

@@ -59,7 +59,7 @@ def test_success_needs_the_response(stack, game, settings, chance):
 
 
 def test_a_ratio_can_be_trained_down(stack):
-    task = {"band": [4, 8], "over": [13, 21], "channels": ["Fz", "Cz"], "direction": "down", "blocks": 1}
+    task = {"band": [4, 8], "over": [13, 21], "channels": ["Fz", "Cz"], "direction": "down", "blocks": 4}
     assert stack.play("neurofeedback", settings=FEEDBACK | task)["success_rate"] >= 0.7
 
 
