@@ -1,4 +1,5 @@
 import json
+import signal
 
 import pytest
 from websockets.exceptions import InvalidStatus
@@ -55,3 +56,14 @@ def test_a_bad_order_is_explained_and_the_socket_lives_on(ask, order, cause):
 def test_another_site_cannot_connect(stack):
     with pytest.raises(InvalidStatus, match="403"):
         connect(address(stack), origin="http://other.example", proxy=None)
+
+
+def test_a_page_is_told_when_the_bus_is_silent(own_stack):
+    with connect(address(own_stack), proxy=None) as socket:
+        socket.send(json.dumps({"op": "clock", "id": 1}))
+        socket.recv(60)
+        own_stack.supervisor.processes["bus"].send_signal(signal.SIGSTOP)
+        try:
+            assert "The bus does not answer" in json.loads(socket.recv(60))["error"]
+        finally:
+            own_stack.supervisor.processes["bus"].send_signal(signal.SIGCONT)

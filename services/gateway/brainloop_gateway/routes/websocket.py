@@ -4,6 +4,7 @@ import asyncio
 import json
 import math
 import threading
+import time
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
@@ -20,6 +21,7 @@ PUBLISHABLE = ("stim", "display", "onset", "shown", "hold")
 PRIVATE_TOPICS = ("", "request", "reply", "sync", "trained")
 MAX_TOPICS = 64
 MAX_QUEUED = 2000
+BUS_SILENCE_SECONDS = 4.0
 
 router = APIRouter()
 
@@ -50,6 +52,7 @@ class _Link:
         self._loop = asyncio.get_running_loop()
         self._outbox: asyncio.Queue[str] = asyncio.Queue(MAX_QUEUED)
         self._wanted: SimpleQueue[list[str]] = SimpleQueue()
+        self._bus_is_silent = False
         self._topics: set[str] = set()
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -93,6 +96,15 @@ class _Link:
                     self._loop.call_soon_threadsafe(self._queue, _json(answer))
 
     def _next_answer(self) -> dict[str, Any] | None:
+        was_silent, self._bus_is_silent = (
+            self._bus_is_silent,
+            time.monotonic() - self._bus.clock.last_answer > BUS_SILENCE_SECONDS,
+        )
+        if self._bus_is_silent and not was_silent:  # The games service has no way to tell the page.
+            return {
+                "op": "error",
+                "error": "The bus does not answer, so the run is paused. It goes on when the bus is back.",
+            }
         if not self._wanted.empty():
             topics = self._wanted.get()
             try:
