@@ -1,6 +1,8 @@
 """Where the bus is: a host and four ports in a row."""
 
 import os
+import socket
+import sys
 from dataclasses import dataclass
 
 from brainloop.errors import BrainloopError
@@ -45,3 +47,14 @@ class Address:
     def games(self) -> str:
         """Like `subscribe`, with only the topics that a game's key may read."""
         return f"tcp://{self.host}:{self.port + 3}"
+
+    def local(self, endpoint: str) -> str | None:
+        """The same socket without TCP, for processes on the bus's own machine. Like loopback, it is no file."""
+        return f"ipc://@brainloop-{endpoint.removeprefix('tcp://')}" if sys.platform == "linux" else None
+
+    def nearest(self, endpoint: str) -> str:
+        if local := self.local(endpoint):
+            with socket.socket(socket.AF_UNIX) as probe:
+                if probe.connect_ex(local.replace("ipc://@", "\0")) == 0:
+                    return local
+        return endpoint

@@ -67,8 +67,12 @@ class Bus:
         self._sockets: list[zmq.Socket] = []
         try:
             self.clock = Clock(self._connect(zmq.DEALER, self.address.clock), self.address, timeout)
-            self._out = self._connect(zmq.PUSH, self.address.publish) if self._role.writes != () else None
-            self._in = self._connect(zmq.SUB, self.address.games if self._role.reads else self.address.subscribe)
+            self._out = (
+                self._connect(zmq.PUSH, self.address.nearest(self.address.publish)) if self._role.writes != () else None
+            )
+            self._in = self._connect(
+                zmq.SUB, self.address.games if self._role.reads else self.address.nearest(self.address.subscribe)
+            )
             self._confirm(self._presence, [] if self._role.reads else [f"reply.{self.id}"])
         except BaseException:
             self.close()

@@ -12,7 +12,7 @@ from brainloop import typed
 from brainloop.client import Bus
 from brainloop.config import Config
 from brainloop.errors import BrainloopError
-from brainloop.history import History
+from brainloop.history import KEEP_BYTES, VIRTUAL_KEEP_BYTES, History
 from brainloop.messages import Heartbeat, Message, Problem, Reply, Request, Run, Samples
 
 log = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ class Service:
         self.run: Run | None = None
         self.instance_name = f"{self.name}-{config.instance}" if config.instance else self.name
         self.bus = Bus(str(config.bus), key=config.key, name=self.name, timeout=60)
-        self.bus.history = History()
+        self.bus.history = self._history = History()
         self.publishers = [self.bus]
         """The connections whose messages can be asked for again."""
         self.bus.on_malformed = self.report
@@ -126,6 +126,7 @@ class Service:
     def do_start(self, run: Run) -> Any:
         self._let_go()
         self.run = run
+        self._history.keep_bytes = VIRTUAL_KEEP_BYTES if run.virtual else KEEP_BYTES
         log.info("%s run %s.", "Starting" if run.resume is None else "Rejoining", run.id)
         try:
             answer = self.start(run)
@@ -154,9 +155,11 @@ class Service:
                 f"This bus has a service named {self.instance_name} already. "
                 "Stop that one, or give a second acquisition or processing service an --instance name."
             )
-        with self.reporting():
+        try:
             if handler := getattr(self, f"on_{message.type}", None):
                 handler(message)
+        except Exception as error:
+            self.report(self._sentence(error))
         if isinstance(message, Samples) and self.run is not None and not self.run.virtual:
             self._latencies.append(self.bus.now() - message.last_time)
 

@@ -3,22 +3,26 @@
 import dataclasses
 from collections.abc import Callable, Mapping
 from functools import cache
-from inspect import signature
+from inspect import Parameter, signature
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 from brainloop.errors import Malformed
 
+_SIMPLE = (str, bool, int, float)
+_LARGE = 2**62
+
 
 def build(kind: Any, fields: Mapping[str, Any], where: str) -> Any:
     """Call a dataclass or function with checked arguments. Unknown fields are ignored."""
-    arguments = {
-        name: _checker(hint)(fields[name], f"{where}.{name}")
-        for name, hint in _parameters(getattr(kind, "__func__", kind)).items()
-        if name in fields
-    }
-    for name in _required(getattr(kind, "__func__", kind)):
-        if name not in arguments:
+    arguments = {}
+    for name, required, quick, check in _plan(getattr(kind, "__func__", kind)):
+        if name in fields:
+            value = fields[name]
+            # Most values need no more than this look, which matters on every hop of every block.
+            is_fine = type(value) is quick and (quick is str or quick is bool or -_LARGE < value < _LARGE)
+            arguments[name] = value if is_fine else check(value, f"{where}.{name}")
+        elif required:
             raise Malformed(f"{where} lacks the field {name!r}.")
     return kind(**arguments)
 
@@ -33,14 +37,13 @@ def plain(value: Any) -> Any:
 
 
 @cache
-def _parameters(kind: Any) -> dict[str, Any]:
-    return {name: hint for name, hint in get_type_hints(kind).items() if name in signature(kind).parameters}
-
-
-@cache
-def _required(kind: Any) -> list[str]:
+def _plan(kind: Any) -> list[tuple[str, bool, Any, Callable[[Any, str], Any]]]:
     parameters = signature(kind).parameters
-    return [name for name in _parameters(kind) if parameters[name].default is parameters[name].empty]
+    return [
+        (name, parameters[name].default is Parameter.empty, hint if hint in _SIMPLE else None, _checker(hint))
+        for name, hint in get_type_hints(kind).items()
+        if name in parameters
+    ]
 
 
 @cache

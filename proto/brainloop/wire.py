@@ -1,5 +1,6 @@
 """The one module that knows the bytes of a message."""
 
+import threading
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,7 +14,8 @@ from brainloop.messages.base import TYPES
 
 VERSION = 1
 MAX_FRAME_BYTES = 64 * 2**20
-_DTYPES = ("<f4", "<f8")
+_DTYPES = {name: np.dtype(name) for name in ("<f4", "<f8")}
+_packers = threading.local()
 
 
 def topic_frame(topic: str) -> bytes:
@@ -22,7 +24,9 @@ def topic_frame(topic: str) -> bytes:
 
 
 def pack(value: Any) -> bytes:
-    return msgpack.packb(value, default=typed.plain)
+    if not hasattr(_packers, "pack"):
+        _packers.pack = msgpack.Packer(default=typed.plain).pack  # A new one allocates a large buffer.
+    return _packers.pack(value)
 
 
 def unpack(frame: bytes) -> dict[str, Any]:
@@ -40,9 +44,9 @@ def encode(message: Message, sender: str, seq: int) -> list[bytes]:
     buffers = []
     if isinstance(message, Samples):
         data = header.pop("data")
-        header["dtype"] = "<f4" if data.dtype == np.float32 else "<f8"
+        header["dtype"] = name = "<f4" if data.itemsize == 4 and data.dtype.kind == "f" else "<f8"
         header["shape"] = data.shape
-        buffers.append(data.astype(header["dtype"], copy=False).tobytes())
+        buffers.append((data if data.dtype is _DTYPES[name] else data.astype(name)).tobytes())
     frames = [topic_frame(message.topic), pack(header), *buffers]
     if max(map(len, frames)) > MAX_FRAME_BYTES:
         raise Malformed(f"This {message.type} message is over the limit of {MAX_FRAME_BYTES >> 20} MiB.")
@@ -77,13 +81,16 @@ def from_fields(fields: Mapping[str, Any]) -> Message:
 
 
 def _samples(header: dict[str, Any], buffers: Sequence[bytes]) -> np.ndarray:
-    if len(buffers) != 1 or header.get("dtype") not in _DTYPES:
+    if len(buffers) != 1 or header.get("dtype") not in tuple(_DTYPES):
         raise Malformed(f"Samples need one buffer, and a dtype of {' or '.join(_DTYPES)}.")
     try:
         n_samples, n_channels = header["shape"]
-        if n_samples < 1 or n_channels < 1:
+        if type(n_samples) is not int or type(n_channels) is not int or n_samples < 1 or n_channels < 1:
             raise ValueError
-        return np.frombuffer(buffers[0], header["dtype"]).reshape(n_samples, n_channels)
+        dtype = _DTYPES[header["dtype"]]
+        if n_samples * n_channels * dtype.itemsize != len(buffers[0]):
+            raise ValueError
+        return np.ndarray((n_samples, n_channels), dtype, buffers[0])
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise Malformed(
             f"A buffer of {len(buffers[0])} bytes does not hold the shape {header.get('shape')!r:.40}."

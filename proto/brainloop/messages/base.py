@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import ClassVar, dataclass_transform
 
 from brainloop.errors import Malformed
@@ -38,9 +39,11 @@ class Message(_Fields):
         root = self.topic_root or self.type
         if not self.topic_field:
             return root
-        part = getattr(self, self.topic_field)
-        if not _TOPIC_PART.fullmatch(part):
-            raise Malformed(
-                f"{self.type}.{self.topic_field} must be 1 to 64 letters, digits, - or _, not {part!r:.40}."
-            )
-        return f"{root}.{part}"
+        return _topic(self.type, root, self.topic_field, getattr(self, self.topic_field))
+
+
+@lru_cache(1024)
+def _topic(type: str, root: str, field: str, part: str) -> str:
+    if not _TOPIC_PART.fullmatch(part):
+        raise Malformed(f"{type}.{field} must be 1 to 64 letters, digits, - or _, not {part!r:.40}.")
+    return f"{root}.{part}"

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import zmq
@@ -31,6 +32,10 @@ class Broker:
             self._in = self._bind(zmq.PULL, address.publish, "writers")
             self._out = self._bind(zmq.XPUB, address.subscribe, "services")
             self._games = self._bind(zmq.XPUB, address.games, "anyone")
+            for socket, endpoint in ((self._in, address.publish), (self._out, address.subscribe)):
+                if local := address.local(endpoint.replace(address.host, config.own_host)):
+                    with suppress(zmq.ZMQError):
+                        socket.bind(local)
         except BrainloopError:
             self._close()
             raise

@@ -92,8 +92,8 @@ class Source(Stateful):
             and signal.ch_names == self.ch_names
             and data.dtype == float
             and len(data) > 0
-            and math.isfinite(data.sum())
-            and not signal.missing.any()
+            and math.isfinite(np.vdot(data, data))
+            and not np.count_nonzero(signal.missing)
         )
 
     def _share_of(self, ch_names: list[str]) -> list[str]:

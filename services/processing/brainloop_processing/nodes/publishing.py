@@ -59,7 +59,9 @@ class BusOut(Node):
 
     def on_signal(self, signal: Signal) -> Iterator[Notice]:
         stream, size = f"out-{self.settings.stream}", max(1, round(signal.sfreq * BLOCK_SECONDS))
-        self._held = np.vstack([self._held, signal.data]) if signal.start == self._stop else signal.data
+        self._held = (
+            np.vstack([self._held, signal.data]) if signal.start == self._stop and len(self._held) else signal.data
+        )
         self._stop = signal.stop
         while len(self._held) >= size:
             index, period = self._stop - len(self._held), signal.period or 1 / signal.sfreq
