@@ -19,7 +19,7 @@ NOT_NEEDED_TO_PLAY = ("bridge",)
 
 def run() -> dict[str, Any]:
     with scratch_stack() as stack:
-        return drill(stack)
+        return {key: value for key, value in drill(stack).items() if key not in ("run", "scores")}
 
 
 def drill(stack: Supervisor) -> dict[str, Any]:

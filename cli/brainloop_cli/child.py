@@ -29,6 +29,7 @@ log = logging.getLogger("brainloop_cli")
 
 
 def serve(name: str, supervised: bool) -> None:
+    sys.setswitchinterval(0.0005)  # A message must not wait 5 ms for a heartbeat or a clock probe.
     config = Config.from_environment()
     logs.configure(f"{name}-{config.instance}" if config.instance else name, verbose=not supervised)
     stopping = threading.Event()

@@ -26,14 +26,15 @@ def test_two_adapting_players_get_their_evidence_back_exactly(tmp_path, monkeypa
     trial = Marker(played.markers[fourth].sample - 1, str(int(Code.TRIAL_START)))
     played = replace(played, markers=[*played.markers[:fourth], trial, *played.markers[fourth:]])
 
-    def attach(journal, **run):
+    def attach(recovery, **run):
         graph = Graph.from_model(model, {"mode": "adaptive"})
-        return Recovery(journal).attach(graph, Run(id="run", sources=[], **run), print)
+        return recovery.attach(graph, Run(id="run", sources=[], **run), print)
 
     with closing(Journal(tmp_path / "journal", "run")) as journal:
-        lost = attach(journal)
+        lost = attach(recovery := Recovery(journal))
         list(offline.run(lost, played))
-        restarted = attach(journal, resume={})
+        recovery.write()
+        restarted = attach(Recovery(journal), resume={})
 
     # The next repetition comes through a join node with a new clock, and adds to the evidence of the last two.
     monkeypatch.setattr(Select, "reset", lambda self: None)

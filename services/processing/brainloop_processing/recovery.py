@@ -22,6 +22,7 @@ from brainloop_processing.model import Model
 class Recovery:
     def __init__(self, journal: Journal) -> None:
         self.journal = journal
+        self._unwritten: list[tuple[str, str, Item]] = []
 
     def attach(self, graph: Graph, run: Run, warn: Callable[[str], None]) -> Graph:
         """The graph to go on with: this one or, in a resumed run, one that knows what the lost one knew."""
@@ -39,11 +40,16 @@ class Recovery:
 
     def trained(self, graph: Graph, model: bytes) -> None:
         if graph.on_example and not _is_learning(graph):
-            graph.on_example = None
+            graph.on_example, self._unwritten = None, []
             self.journal.restart([{"model": model}])
 
+    def write(self) -> None:
+        unwritten, self._unwritten = self._unwritten, []
+        for node, port, item in unwritten:
+            self.journal.append({"node": node, "port": port, "item": _packed(item)})
+
     def _note(self, node: str, port: str, item: Item) -> None:
-        self.journal.append({"node": node, "port": port, "item": _packed(item)})
+        self._unwritten.append((node, port, item))  # Written later, so that no decision waits for the disk.
 
 
 def _catch_up(graph: Graph, deliveries: list[tuple[str, str, Item]]) -> None:

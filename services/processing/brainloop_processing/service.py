@@ -1,5 +1,6 @@
 """The processing service: runs a scenario on the live streams."""
 
+import gc
 import threading
 import time
 from collections.abc import Iterable
@@ -40,6 +41,7 @@ def _prepare() -> None:
     iir.compile_kernel()
     catalogue.nodes()
     catalogue.scenarios()
+    gc.freeze()  # Or a collection would walk all those libraries, with a decision waiting.
 
 
 class Processing(Service):
@@ -175,6 +177,10 @@ class Processing(Service):
                     message = translation.message_of(item, self.run.id)
                     if message.type != "view" or self._inspection.allows_view(getattr(message, "node", "")):
                         self.bus.publish(message)
+                    if self._recovery and message.type == "decision":
+                        self._recovery.write()  # Before the learning that follows, which can take long.
+                if self._recovery:
+                    self._recovery.write()
                 if not self.run.virtual:
                     self._inspection.account(time.thread_time() - began, signal_seconds / len(self.run.sources))
             except Exception:
