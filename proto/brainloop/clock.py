@@ -116,7 +116,9 @@ class Clock:
 
     def _measure(self, *earlier: Probe) -> None:
         probes = list(earlier)
-        while len(probes) < PROBES_PER_ROUND and (probe := self._probe(0.5)):
+        # On the bus's own clock, one probe is enough to notice a change.
+        wanted = 1 if self.fit.line == Line() and not earlier else PROBES_PER_ROUND
+        while len(probes) < wanted and (probe := self._probe(0.5)):
             probes.append(probe)
         if probes:
             self.fit.add(min(probes))

@@ -72,7 +72,7 @@ class Service:
         due = 0.0
         try:
             while not stopping.is_set():
-                if message := self.bus.receive(timeout=0.25):
+                if message := self.bus.receive(timeout=0.5):
                     self._handle(message)
                 if time.monotonic() >= due:
                     due = time.monotonic() + 1.0

@@ -95,7 +95,7 @@ def test_codes_are_read_in_any_spelling(text, code):
 
 
 def test_an_outside_game_needs_no_heavy_library():
-    script = "import sys, brainloop; print(*sys.modules)"
+    script = "import sys; from brainloop import *; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "zmq" in loaded
     assert not {"pydantic", "scipy", "yaml", "mne", "fastapi"} & set(loaded)
