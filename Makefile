@@ -11,8 +11,9 @@ install: .venv/.installed $(PAGES)
 run: install
 	$(VENV)/bin/brainloop up
 
+# Many tests wait on real time, so there are more workers than two cores would suggest.
 test: install browser
-	$(VENV)/bin/pytest -n 2 --dist worksteal
+	$(VENV)/bin/pytest -n 4 --dist worksteal
 
 # With Podman behind Compose, build with it: Compose's own builder needs a Docker engine.
 COMPOSE ?= $(if $(shell command -v docker-compose),docker-compose,docker compose)
