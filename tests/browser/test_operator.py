@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from stacks import wait_until
 
 MARKUP = "<img src=x onerror=alert(1)>"
-MAX_TABS = 80
+MAX_TABS = 500  # The stack is shared, so its lists can be long.
 
 
 def tab_to(page, target):

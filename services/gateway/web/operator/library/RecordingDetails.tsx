@@ -63,7 +63,8 @@ export function RecordingDetails({ recording, reading }: { recording: Recording;
         />
       )}
       <Warnings of={info?.notes ?? []} />
-      {run && <Replay route={route} />}
+      {/* Only after the facts, which would push its button from under the pointer. */}
+      {run && (info || error) && <Replay route={route} />}
     </Card>
   );
 }
